@@ -1,0 +1,77 @@
+export { bytesToHex as toHex, hexToBytes as fromHex } from '@noble/hashes/utils.js'
+
+const encoder = new TextEncoder()
+const decoder = new TextDecoder('utf-8', { fatal: true, ignoreBOM: true })
+
+export function toUtf8(text: string): Uint8Array {
+  return encoder.encode(text)
+}
+
+/** Keeps a leading U+FEFF. Throws a TypeError on bytes that aren't UTF-8. */
+export function fromUtf8(bytes: Uint8Array): string {
+  return decoder.decode(bytes)
+}
+
+/** Whether well-formed text takes more than `limitBytes` in UTF-8. */
+export function longerThan(text: string, limitBytes: number): boolean {
+  if (text.length * 3 <= limitBytes) return false
+  let sizeBytes = text.length
+  for (let i = 0; i < text.length && sizeBytes <= limitBytes; i++) {
+    const unit = text.charCodeAt(i)
+    if (unit >= 0x80) sizeBytes += unit < 0x800 || (unit & 0xf800) === 0xd800 ? 1 : 2
+  }
+  return sizeBytes > limitBytes
+}
+
+export function compareBytes(a: Uint8Array, b: Uint8Array): number {
+  for (let i = 0, end = Math.min(a.length, b.length); i < end; i++) if (a[i] !== b[i]) return a[i] - b[i]
+  return a.length - b.length
+}
+
+export function equalBytes(a: Uint8Array, b: Uint8Array): boolean {
+  return a.length === b.length && compareBytes(a, b) === 0
+}
+
+export function concatBytes(parts: readonly Uint8Array[]): Uint8Array {
+  const joined = new Uint8Array(parts.reduce((sum, part) => sum + part.length, 0))
+  let offset = 0
+  for (const part of parts) {
+    joined.set(part, offset)
+    offset += part.length
+  }
+  return joined
+}
+
+/** Orders by code point, as UTF-8 bytes do. JavaScript's `<` puts U+10000 and up before U+E000. */
+export function compareText(a: string, b: string): number {
+  for (let i = 0, end = Math.min(a.length, b.length); i < end; i++) {
+    const x = a.charCodeAt(i)
+    const y = b.charCodeAt(i)
+    if (x !== y) return codePointRank(x) - codePointRank(y)
+  }
+  return a.length - b.length
+}
+
+function codePointRank(unit: number): number {
+  return (unit & 0xf800) === 0xd800 ? unit + 0x10000 : unit
+}
+
+export function randomBytes(length: number): Uint8Array {
+  return crypto.getRandomValues(new Uint8Array(length))
+}
+
+export function toBase64Url(bytes: Uint8Array): string {
+  let binary = ''
+  for (const byte of bytes) binary += String.fromCharCode(byte)
+  return btoa(binary).replaceAll('+', '-').replaceAll('/', '_').replaceAll('=', '')
+}
+
+export type NumberArray = Uint8Array | Int32Array | Uint32Array | Float64Array
+
+/** `array` itself if it holds `length` elements, or else a larger copy. */
+export function withRoom<T extends NumberArray>(array: T, length: number): T {
+  if (length <= array.length) return array
+  const larger = new (array.constructor as new (length: number) => T)(Math.max(length, array.length * 2, 8))
+  larger.set(array)
+  return larger
+}

@@ -1,0 +1,206 @@
+import { withRoom } from '../core/bytes.ts'
+import type { IntColumn } from './int-column.ts'
+import type { Slot } from './slots.ts'
+import type { Table } from './table.ts'
+
+/** In place of a type's id: edges of every type. */
+export const ANY_TYPE = -1
+
+// Past this share of the edges, building the lists anew is cheaper than mending them.
+const REBUILD_SHARE = 4
+const MIN_REBUILD_CHANGES = 1024
+
+/**
+ * The visible edges of each node in one direction, sorted by type, then by far end, then by slot.
+ *
+ *     const start = adjacency.seek(node, type)
+ *     const { end, edges, targets } = adjacency   // read these after each seek
+ *     for (let i = start; i < end; i++) visit(edges[i], targets[i])
+ *
+ * What a seek returns is never overwritten: a list that changes is appended to, or written somewhere else.
+ * So a query may pause in the middle of one, or write, and go on with the list as it was.
+ * The lists are built on first use, and a write only notes the node, so loading a graph costs nothing here.
+ */
+export class Adjacency {
+  edges: Int32Array = new Int32Array(0)
+  /** The far end of each edge. */
+  targets: Int32Array = new Int32Array(0)
+  /** Where the range of the last seek ends. */
+  end = 0
+
+  private built = false
+  private starts: Int32Array = new Int32Array(0)
+  private ends: Int32Array = new Int32Array(0)
+  private used = 0
+  /** Where the room of a list that was moved ends. */
+  private readonly limits = new Map<Slot, number>()
+  /** For each node whose list is out of date: the edges that came, and the complement of each that went. */
+  private readonly pending = new Map<Slot, number[]>()
+  private pendingCount = 0
+
+  constructor(
+    private readonly nodes: Table,
+    private readonly table: Table,
+    private readonly type: IntColumn,
+    private readonly near: IntColumn,
+    private readonly far: IntColumn,
+  ) {}
+
+  /** Returns where the node's edges of this type start, and sets `end`. */
+  seek(node: Slot, type: number): number {
+    if (!this.built || this.pendingCount > 0) this.update(node)
+    if (node >= this.starts.length) {
+      this.end = 0
+      return 0
+    }
+    let start = this.starts[node]
+    let end = this.ends[node]
+    if (type !== ANY_TYPE && start < end) {
+      const types = this.type.values
+      if (types[this.edges[start]] < type) start = this.firstOfType(type, start, end)
+      if (start < end && types[this.edges[end - 1]] > type) end = this.firstOfType(type + 1, start, end)
+    }
+    this.end = end
+    return start
+  }
+
+  /** As `seek`, for the edges of one type, not ANY_TYPE, that lead to `target`. */
+  seekTo(node: Slot, type: number, target: Slot): number {
+    let low = this.seek(node, type)
+    const { targets, end } = this
+    for (let high = end; low < high; ) {
+      const middle = (low + high) >>> 1
+      if (targets[middle] < target) low = middle + 1
+      else high = middle
+    }
+    let after = low
+    while (after < end && targets[after] === target) after++
+    this.end = after
+    return low
+  }
+
+  degree(node: Slot, type: number): number {
+    const start = this.seek(node, type)
+    return this.end - start
+  }
+
+  /** At least the node's degree, without the cost of mending its list. For choosing the end to start from. */
+  degreeBound(node: Slot): number {
+    if (!this.built) this.build()
+    const listed = node < this.starts.length ? this.ends[node] - this.starts[node] : 0
+    return listed + (this.pending.get(node)?.length ?? 0)
+  }
+
+  changed(edge: Slot, visible: boolean): void {
+    if (!this.built) return
+    const node = this.near.values[edge]
+    const changes = this.pending.get(node)
+    if (changes) changes.push(visible ? edge : ~edge)
+    else this.pending.set(node, [visible ? edge : ~edge])
+    if (++this.pendingCount > MIN_REBUILD_CHANGES + this.table.count / REBUILD_SHARE) this.discard()
+  }
+
+  private firstOfType(type: number, start: number, end: number): number {
+    const types = this.type.values
+    let low = start
+    for (let high = end; low < high; ) {
+      const middle = (low + high) >>> 1
+      if (types[this.edges[middle]] < type) low = middle + 1
+      else high = middle
+    }
+    return low
+  }
+
+  private discard(): void {
+    this.built = false
+    this.pending.clear()
+    this.limits.clear()
+    this.pendingCount = 0
+  }
+
+  private update(node: Slot): void {
+    const changes = this.pending.get(node)
+    if (changes && this.used > 4 * (this.table.count + MIN_REBUILD_CHANGES) + this.nodes.size) this.discard()
+    if (!this.built) this.build()
+    else if (changes) this.mend(node, changes)
+  }
+
+  /** Three stable counting sorts: by far end, by type, and by node. */
+  private build(): void {
+    const { table, nodes } = this
+    const visible = new Int32Array(table.count)
+    for (let edge = 0, count = 0; count < visible.length; edge++) if (table.isVisible(edge)) visible[count++] = edge
+    const spare = new Int32Array(table.count)
+    sortBy(this.far.values, nodes.size, visible, spare)
+    sortBy(this.type.values, table.labels.all.length, spare, visible)
+    this.ends = sortBy(this.near.values, nodes.size, visible, spare)
+    this.starts = new Int32Array(nodes.size)
+    if (nodes.size > 0) this.starts.set(this.ends.subarray(0, -1), 1)
+    const far = this.far.values
+    for (let i = 0; i < spare.length; i++) visible[i] = far[spare[i]]
+    this.edges = spare
+    this.targets = visible
+    this.used = spare.length
+    this.built = true
+  }
+
+  private mend(node: Slot, changes: readonly number[]): void {
+    this.pending.delete(node)
+    this.pendingCount -= changes.length
+    this.starts = withRoom(this.starts, node + 1)
+    this.ends = withRoom(this.ends, node + 1)
+    const types = this.type.values
+    const far = this.far.values
+    const compare = (a: Slot, b: Slot) => types[a] - types[b] || far[a] - far[b] || a - b
+    const gone = new Set<Slot>()
+    const came = new Set<Slot>()
+    for (const change of changes) {
+      if (change >= 0) came.add(change)
+      else if (!came.delete(~change)) gone.add(~change)
+    }
+    const added = [...came].sort(compare)
+    const start = this.starts[node]
+    const end = this.ends[node]
+    const appends =
+      gone.size === 0 && (added.length === 0 || start === end || compare(this.edges[end - 1], added[0]) < 0)
+    const inPlace = appends && end + added.length <= (this.limits.get(node) ?? end)
+    let at = inPlace ? end : this.allocate(node, end - start + added.length)
+    const { edges, targets } = this
+    for (let i = inPlace ? end : start, next = 0; i < end || next < added.length; ) {
+      if (i < end && gone.size > 0 && gone.has(edges[i])) i++
+      else {
+        const edge =
+          next === added.length || (i < end && compare(edges[i], added[next]) < 0) ? edges[i++] : added[next++]
+        edges[at] = edge
+        targets[at++] = far[edge]
+      }
+    }
+    this.ends[node] = at
+  }
+
+  /** Gives the node new room at the end of the arrays, and returns where it starts. */
+  private allocate(node: Slot, length: number): number {
+    const start = this.used
+    // Only a long list is worth room to grow.
+    this.used += length < 16 ? length : length + (length >> 1)
+    if (length < 16) this.limits.delete(node)
+    else this.limits.set(node, this.used)
+    this.edges = withRoom(this.edges, this.used)
+    this.targets = withRoom(this.targets, this.used)
+    this.starts[node] = start
+    return start
+  }
+}
+
+/** Sorts `input` into `output` by `keys[edge]`, and returns where each key's run ends. */
+function sortBy(keys: Int32Array, keyCount: number, input: Int32Array, output: Int32Array): Int32Array {
+  const positions = new Int32Array(keyCount)
+  for (let i = 0; i < input.length; i++) positions[keys[input[i]]]++
+  for (let key = 0, total = 0; key < keyCount; key++) {
+    const count = positions[key]
+    positions[key] = total
+    total += count
+  }
+  for (let i = 0; i < input.length; i++) output[positions[keys[input[i]]]++] = input[i]
+  return positions
+}
