@@ -1,0 +1,36 @@
+import type { Value } from '../../../core/values.ts'
+import type { QueryContext } from '../../execution.ts'
+import type { CypherType } from '../types.ts'
+
+export type ProcedureValue = unknown
+
+export interface Field {
+  readonly name: string
+  readonly type: CypherType
+  /** Inputs only: it may then be left out. */
+  readonly default?: Value
+}
+
+/** The running query, as a procedure sees it. */
+export interface ProcedureContext extends QueryContext {
+  warn(message: string): void
+}
+
+/** One value per output, in their order. */
+export type ProcedureRow = readonly ProcedureValue[]
+
+/** A long computation yields `undefined` every few ms, so that the query can pause, time out or be aborted. */
+export type ProcedureRows = Iterable<ProcedureRow | undefined> | AsyncIterable<ProcedureRow | undefined>
+
+export interface Procedure {
+  readonly name: string
+  readonly description: string
+  readonly inputs: readonly Field[]
+  readonly outputs: readonly Field[]
+  /** Whether it calls `context.writer()`. */
+  readonly writes: boolean
+  /** Whether its rows may come as an async iterable. */
+  readonly awaits: boolean
+  /** Called through `callProcedure`, so each argument is null or has its input's type. */
+  run(context: ProcedureContext, args: readonly ProcedureValue[]): ProcedureRows
+}
