@@ -28,7 +28,7 @@ export interface PointParts {
   srid?: number
 }
 
-const KEYS = ['x', 'y', 'z', 'longitude', 'latitude', 'height', 'crs', 'srid']
+export const POINT_KEYS = ['x', 'y', 'z', 'longitude', 'latitude', 'height', 'crs', 'srid']
 
 function coordinate(parts: Parts, key: string, otherKey: string): number | undefined {
   if (key in parts && otherKey in parts) throw invalidValue(`Give a point either '${key}' or '${otherKey}', not both.`)
@@ -80,7 +80,7 @@ export class Point extends Scalar {
   /** `new Point({ x: 1, y: 2 })` or `new Point({ longitude: 2.35, latitude: 48.86 })`. Throws INVALID_VALUE. */
   constructor(parts: PointParts) {
     super()
-    const given = readParts('point', parts, KEYS)
+    const given = readParts('point', parts, POINT_KEYS)
     const x = coordinate(given, 'x', 'longitude')
     const y = coordinate(given, 'y', 'latitude')
     const z = coordinate(given, 'z', 'height')
