@@ -1,7 +1,7 @@
 import { WeftError } from './errors.ts'
 
 /** Edits between two words, with a swap of neighbours counted as one. */
-function editDistance(a: string, b: string): number {
+export function editDistance(a: ArrayLike<string>, b: ArrayLike<string>): number {
   let older: number[] = []
   let previous = Array.from({ length: b.length + 1 }, (_, j) => j)
   for (let i = 1; i <= a.length; i++) {

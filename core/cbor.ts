@@ -1,6 +1,6 @@
 import { Encoder } from 'cbor-x'
 import { malformed } from './errors.ts'
-import { LIMITS } from './limits.ts'
+import { LIMITS, overLimit } from './limits.ts'
 
 /**
  * The subset of CBOR that Weft uses, which cbor-x handles alike everywhere (docs/format.md).
@@ -27,9 +27,12 @@ function releaseBuffer(): void {
   ;(codec as unknown as { useBuffer(buffer: Uint8Array): void }).useBuffer(small)
 }
 
+/** One byte can decode to a whole array, so a limit on bytes alone would not bound memory. */
+type ItemLimit = 'commitItems' | 'segmentItems'
+
 /** Safe on any bytes. Byte strings in the result are views on the input. Throws MALFORMED. */
-export function decode(bytes: Uint8Array): Wire {
-  scan(bytes)
+export function decode(bytes: Uint8Array, limit: ItemLimit = 'segmentItems'): Wire {
+  scan(bytes, limit)
   return decodeTrusted(bytes)
 }
 
@@ -47,8 +50,9 @@ export function wireInteger(value: number | bigint): number | bigint {
 const SHORTEST = [0, 24, 0x100, 0, 0x1_0000, 0, 0, 0, 0x1_0000_0000]
 
 /** Refuses all that lies outside the subset, since cbor-x obeys tags and accepts sloppy forms (RFC 8949 §3, §4.2.1). */
-function scan(bytes: Uint8Array): void {
+export function scan(bytes: Uint8Array, limit: ItemLimit): void {
   const outer: number[] = []
+  let items = 0
   let remaining = 1
   let at = 0
   while (true) {
@@ -72,6 +76,8 @@ function scan(bytes: Uint8Array): void {
     if (argument > bytes.length - at) throw malformed('it ends early')
     if (major === 4) {
       if (outer.push(remaining) > MAX_DEPTH) throw malformed('it nests too deeply')
+      items += argument
+      if (items > LIMITS[limit]) throw overLimit('The count of values', limit)
       remaining = argument
       continue
     }

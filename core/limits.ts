@@ -10,12 +10,14 @@ export const FORMAT = 1
 export const LIMITS = {
   // Part of the format: every replica must draw these lines in the same place.
   commitBytes: 256 * MiB,
+  commitItems: 2 ** 25,
   commitParents: 65_536,
   valueBytes: 16 * MiB,
   valueNesting: 64,
   nameBytes: KiB,
   messageBytes: 64 * KiB,
   segmentBytes: 260 * MiB,
+  segmentItems: 2 ** 21,
   segmentCommits: 65_536,
   segmentAuthors: 1024,
 

@@ -24,6 +24,17 @@ export class Identity {
     this.#sign = sign
   }
 
+  /** Reads what `toText` wrote. Undefined for any other text. */
+  static fromText(text: string): Identity | undefined {
+    const hex = /^weft-secret-([0-9a-f]{64})$/.exec(text.trim())?.[1]
+    return hex === undefined ? undefined : new Identity(fromHex(hex))
+  }
+
+  /** The secret, with a prefix so that nobody takes it for a public key. */
+  toText(): string {
+    return `weft-secret-${toHex(this.secret)}`
+  }
+
   sign(domain: Domain, fields: readonly Wire[]): Uint8Array {
     return this.#sign(encode([domain, ...fields]))
   }

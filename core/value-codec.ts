@@ -6,6 +6,7 @@ import {
   Float,
   floatOf,
   integerOf,
+  isFloat,
   isIntegerNumber,
   isList,
   isMap,
@@ -105,7 +106,7 @@ function mapFromItems(items: readonly Value[]): ValueMap {
 
 /** Turns each float that equals a 64-bit integer into it, so that 5 and 5.0 make one key. */
 export function keyForm(value: Value): Value {
-  if (typeof value === 'number' || value instanceof Float) {
+  if (isFloat(value)) {
     const number = magnitudeOf(value) as number
     return Number.isInteger(number) && number >= -(2 ** 63) && number < 2 ** 63 ? integerOf(BigInt(number)) : value
   }

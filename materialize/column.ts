@@ -40,7 +40,11 @@ export class Column implements Reversible<Value> {
   private numbers: Float64Array = NO_NUMBERS
   private objects: Value[] = []
 
-  constructor(private readonly space: SlotSpace) {}
+  constructor(
+    readonly space: SlotSpace,
+    /** Set if this column holds the visible values of a property. */
+    readonly key?: string,
+  ) {}
 
   get(slot: Slot): Value {
     const cell = this.cellOf(slot)
@@ -148,7 +152,7 @@ export class Column implements Reversible<Value> {
   }
 
   private rearrange(base: Slot, cells: Map<Slot, number> | undefined): void {
-    const old: Column = Object.assign(new Column(this.space), this)
+    const old: Column = Object.assign(new Column(this.space, this.key), this)
     this.base = base
     this.cells = cells
     this.tags = NO_BYTES

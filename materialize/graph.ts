@@ -2,6 +2,7 @@ import { fromValue, type Integers, type Properties, setOwn } from '../core/conve
 import { Edge, type EntityKind, Node } from '../core/entities.ts'
 import { Ontology } from '../core/ontology.ts'
 import { EdgeTable } from './edge-table.ts'
+import { Indexes } from './indexes/indexes.ts'
 import { Journal, Journaled } from './journal.ts'
 import type { Slot } from './slots.ts'
 import { Table } from './table.ts'
@@ -13,6 +14,7 @@ export class Graph {
   readonly edges = new EdgeTable(this.journal, this.nodes)
   /** Holds another object after each change to the schema. */
   readonly ontology = new Journaled(this.journal, new Ontology([]))
+  readonly indexes: Indexes = new Indexes(this)
 
   table(kind: EntityKind): Table {
     return kind === 'node' ? this.nodes : this.edges

@@ -31,6 +31,8 @@ export class Labels {
   readonly sets: LabelSet[] = [{ id: INVISIBLE, labels: [], names: [] }]
   readonly #byName = new Map<string, Label>()
   readonly #setsByKey = new Map<string, LabelSet>()
+  /** By a set's id: the sets that have one more label. */
+  readonly #larger: Map<string, LabelSet>[] = []
   readonly #singles: LabelSet[] = []
 
   find(name: string): Label | undefined {
@@ -59,6 +61,17 @@ export class Labels {
       this.#setsByKey.set(key, set)
     }
     return set
+  }
+
+  /** `set` and one more label, without the cost of `setOf`. */
+  with(set: LabelSet, name: string): LabelSet {
+    this.#larger[set.id] ??= new Map()
+    let larger = this.#larger[set.id].get(name)
+    if (!larger) {
+      larger = this.setOf([...set.names, name])
+      this.#larger[set.id].set(name, larger)
+    }
+    return larger
   }
 
   /** The set of one label, without the cost of `setOf`. */

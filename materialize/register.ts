@@ -46,7 +46,7 @@ export class Register {
     readonly name: string,
     private readonly space: SlotSpace,
   ) {
-    this.shown = new Column(space)
+    this.shown = new Column(space, kind === 'property' ? name : undefined)
     this.overruled = new JournaledMap(space.journal)
   }
 

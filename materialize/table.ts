@@ -13,6 +13,9 @@ import { Shape } from './shape.ts'
 import { type Slot, SlotSet, type SlotSpace, type Watcher } from './slots.ts'
 import { Touches } from './touches.ts'
 
+/** Why a rule hides an entity. Only a duplicate still competes for its unique keys. */
+export type HiddenAs = 'invalid' | 'duplicate'
+
 /** Where a table stood at a savepoint. */
 export interface TableMark {
   readonly size: number
@@ -36,7 +39,7 @@ export class Table implements SlotSpace, Reversible<number> {
   readonly properties = new Map<string, Register>()
   readonly labelRegisters = new Map<string, Register>()
   /** Entities that exist but that a rule hides. */
-  readonly hidden: JournaledMap<Slot, true>
+  readonly hidden: JournaledMap<Slot, HiddenAs>
   readonly touches: Touches
 
   protected readonly intColumns: IntColumn[] = []
@@ -192,7 +195,7 @@ export class Table implements SlotSpace, Reversible<number> {
     for (const register of [this.existence, ...registers]) register.save(out)
     for (const column of this.intColumns) out.array(column.values, this.size)
     out.array(this.labelSetIds, this.size)
-    out.array(Int32Array.from(this.hidden.entries.keys()))
+    out.values([...this.hidden.entries])
     this.touches.save(out)
   }
 
@@ -206,7 +209,7 @@ export class Table implements SlotSpace, Reversible<number> {
     for (const register of [this.existence, ...registers]) register.load(from)
     for (const column of this.intColumns) column.values = from.array(Int32Array)
     this.labelSetIds = from.array(Int32Array)
-    for (const slot of from.array(Int32Array)) this.hidden.entries.set(slot, true)
+    for (const [slot, why] of from.values<[Slot, HiddenAs]>()) this.hidden.entries.set(slot, why)
     this.touches.load(from)
     this.recount()
   }

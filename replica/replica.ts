@@ -1,0 +1,196 @@
+import type { Version } from '../audit/version.ts'
+import { checkOptional, checkOptions, invalidArgument } from '../core/arguments.ts'
+import type { Hash } from '../core/ops.ts'
+import type { Role } from '../core/roles.ts'
+import { definitionOf, type SchemaDefinition } from '../core/schema-definition.ts'
+import { opsToDefine } from '../core/schema-diff.ts'
+import type { PublicKey } from '../core/signature.ts'
+import { digestOf } from '../materialize/digest.ts'
+import type { QueryEngine } from '../query/engine.ts'
+import type { Row } from '../query/execution.ts'
+import { type AnySchema, GraphView } from '../query/fluent/index.ts'
+import { graphAt } from './audit.ts'
+import type { Kernel } from './kernel.ts'
+import {
+  type GrantOptions,
+  grant,
+  listMembers,
+  type Member,
+  type RevokeOptions,
+  revoke,
+  withdrawRevoke,
+} from './members.ts'
+import { listQuarantine, type QuarantineEntry } from './quarantine.ts'
+import { type QueryOptions, query, script, stream } from './queries.ts'
+import type { Params, QueryResult } from './run.ts'
+import { checkNote, NOTE_KEYS, type Note, Transaction } from './transaction.ts'
+
+export interface SchemaOptions extends Note {
+  /** Hold back the data that breaks the new schema, instead of refusing the change. */
+  readonly quarantine?: boolean
+}
+
+/** One copy of a graph. Made by `open` and `clone`. `S` is the type of a schema object, and types what is read and written. */
+export class Replica<S = AnySchema> {
+  /** The graph's id, which all its replicas share: the hash of its first commit. */
+  readonly id: Hash
+  /** This replica's public key. */
+  readonly key: PublicKey
+  /** The visible graph, as of the last commit. Reads are synchronous. */
+  readonly graph: GraphView<S>
+  readonly #kernel: Kernel
+
+  /** @internal */
+  constructor(kernel: Kernel) {
+    this.#kernel = kernel
+    this.id = kernel.log.dag.hashOf(0)
+    this.key = kernel.log.identity.key
+    this.graph = new GraphView(kernel.read, kernel.engine, kernel.integers)
+  }
+
+  /** @internal */
+  get kernel(): Kernel {
+    return this.#kernel
+  }
+
+  /** The commits that have no child, sorted. */
+  get heads(): Hash[] {
+    return this.#kernel.log.hashesOf(this.#kernel.heads)
+  }
+
+  /** A hash of the visible graph. Equal graphs have equal digests, however they came about. */
+  async digest(): Promise<string> {
+    return digestOf(this.#kernel.read())
+  }
+
+  // Query and write
+
+  /** Runs one Cypher statement. If it writes, it is one commit, and a failure leaves nothing. */
+  query<R = Row>(text: string, params: Params = {}, options: QueryOptions = {}): Promise<QueryResult<R>> {
+    return query(this.#kernel, text, params, options)
+  }
+
+  /** As `query`, a row at a time. It sees one state throughout, and a slow consumer holds no writer up. */
+  stream<R = Row>(text: string, params: Params = {}, options: QueryOptions = {}): AsyncGenerator<R> {
+    return stream(this.#kernel, text, params, options)
+  }
+
+  /** Runs statements separated by `;`, each as its own commit, and stops at the first that fails. */
+  script(text: string, params: Params = {}, options: QueryOptions = {}): Promise<QueryResult[]> {
+    return script(text, (statement) => this.query(statement, params, options))
+  }
+
+  /** Runs `body` as one commit, and resolves to its value once that is stored. A throw leaves nothing. */
+  async transaction<T>(body: (tx: Transaction<S>) => T | Promise<T>, options: Note = {}): Promise<T> {
+    if (typeof body !== 'function') throw invalidArgument("A transaction's body", 'a function', body)
+    const tx = await this.begin(options)
+    try {
+      const value = await body(tx)
+      await tx.commit()
+      return value
+    } catch (error) {
+      await tx.rollback()
+      throw error
+    }
+  }
+
+  /** Opens a transaction. Other writers and syncs wait until it is committed or rolled back. */
+  async begin(options: Note = {}): Promise<Transaction<S>> {
+    checkOptions(options, NOTE_KEYS, 'transaction')
+    checkNote(options)
+    return new Transaction(this.#kernel, await this.#kernel.begin(), options)
+  }
+
+  /** Adds a function to this replica's Cypher. It is not stored or synced. */
+  defineFunction(...definition: Parameters<QueryEngine['defineFunction']>): void {
+    this.#kernel.engine.defineFunction(...definition)
+  }
+
+  /** Adds an aggregating function to this replica's Cypher. */
+  get defineAggregate(): QueryEngine['defineAggregate'] {
+    const { engine } = this.#kernel
+    return engine.defineAggregate.bind(engine)
+  }
+
+  /** Adds a procedure for `CALL`. An async one is how a query reaches outside data. */
+  defineProcedure(...definition: Parameters<QueryEngine['defineProcedure']>): void {
+    this.#kernel.engine.defineProcedure(...definition)
+  }
+
+  // Schema and members
+
+  /**
+   * Brings the schema in line with `schema`, and drops nothing that it doesn't name. Resolves to this same
+   * replica, typed by the schema. Throws INVALID_SCHEMA, or SCHEMA_VIOLATION if visible data would break it.
+   */
+  async defineSchema<const T extends SchemaDefinition>(schema: T, options: SchemaOptions = {}): Promise<Replica<T>> {
+    checkOptions(options, [...NOTE_KEYS, 'quarantine'], 'defineSchema')
+    checkNote(options)
+    checkOptional(options.quarantine, 'boolean', 'The option quarantine')
+    const kernel = this.#kernel
+    const work = await kernel.begin()
+    try {
+      const { writer } = work
+      writer.graph.journal.unpark()
+      writer.writeSettings(opsToDefine(schema, writer.graph.ontology.value))
+      await kernel.commit(work, options)
+    } finally {
+      kernel.rollBack(work)
+    }
+    return this as unknown as Replica<T>
+  }
+
+  /** The schema in force, in the form that `defineSchema` takes. */
+  schema(): Required<SchemaDefinition> {
+    return definitionOf(this.#kernel.read().ontology.value)
+  }
+
+  /** What would be visible but for a rule or a revoke. Replicas with the same commits give the same list. */
+  quarantine(): Promise<QuarantineEntry[]> {
+    return this.#kernel.exclusively(() => listQuarantine(this.#kernel))
+  }
+
+  /** The keys that hold a role, highest first. With `former`, also those that once did. */
+  members(options: { readonly former?: boolean } = {}): Member[] {
+    checkOptions(options, ['former'], 'members')
+    return listMembers(this.#kernel).filter(({ role }) => role !== null || options.former)
+  }
+
+  /** Gives a key a role. That takes the next role up; an owner may also make another owner, for good. */
+  grant(key: PublicKey, role: Role, options: GrantOptions = {}): Promise<Hash | null> {
+    return grant(this.#kernel, key, role, options)
+  }
+
+  /** Ends a key's role. Whatever it writes that this replica has not yet seen won't count. */
+  revoke(key: PublicKey, options: RevokeOptions = {}): Promise<Hash | null> {
+    return revoke(this.#kernel, key, options)
+  }
+
+  /** Takes back the newest revoke of a key, as if it had not been made. */
+  withdrawRevoke(key: PublicKey, options: Note = {}): Promise<Hash | null> {
+    return withdrawRevoke(this.#kernel, key, options)
+  }
+
+  /** The secret key, as the option `identity` takes it. Whoever has it can write as this replica. */
+  exportIdentity(): string {
+    return this.#kernel.log.identity.toText()
+  }
+
+  // Audit
+
+  /** The graph as it was at a version, under the schema and members of that time. */
+  async at(version: Version): Promise<GraphView<S>> {
+    const kernel = this.#kernel
+    const graph = await graphAt(kernel, version)
+    return new GraphView(() => graph, kernel.engine, kernel.integers)
+  }
+
+  /** Lets writes that have begun end, and releases the folder. Calling it again is harmless. */
+  close(): Promise<void> {
+    return this.#kernel.close()
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close()
+  }
+}
