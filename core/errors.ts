@@ -15,6 +15,7 @@ export type ErrorCode =
   | 'TIMEOUT'
   | 'ABORTED'
   | 'OUT_OF_MEMORY'
+  | 'TOO_MANY_RESULTS'
   // The schema and the members
   | 'INVALID_SCHEMA'
   | 'SCHEMA_VIOLATION'

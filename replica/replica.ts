@@ -45,7 +45,7 @@ export class Replica<S = AnySchema> {
     this.#kernel = kernel
     this.id = kernel.log.dag.hashOf(0)
     this.key = kernel.log.identity.key
-    this.graph = new GraphView(kernel.read, kernel.engine, kernel.integers)
+    this.graph = new GraphView(kernel.read, kernel.integers)
   }
 
   /** @internal */
@@ -182,7 +182,7 @@ export class Replica<S = AnySchema> {
   async at(version: Version): Promise<GraphView<S>> {
     const kernel = this.#kernel
     const graph = await graphAt(kernel, version)
-    return new GraphView(() => graph, kernel.engine, kernel.integers)
+    return new GraphView(() => graph, kernel.integers)
   }
 
   /** Lets writes that have begun end, and releases the folder. Calling it again is harmless. */

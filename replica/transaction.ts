@@ -61,7 +61,7 @@ export class Transaction<S = AnySchema> {
 
   /** The graph with this transaction's writes. */
   get graph(): GraphView<S> {
-    this.#view ??= new GraphView(this.#access, this.kernel.engine, this.kernel.integers)
+    this.#view ??= new GraphView(this.#access, this.kernel.integers)
     return this.#view
   }
 

@@ -1,0 +1,7 @@
+// Compiles into an empty dist/, so that a file that was removed from the source is not shipped.
+import { execSync } from 'node:child_process'
+import { chmodSync, rmSync } from 'node:fs'
+
+rmSync('dist', { recursive: true, force: true })
+execSync('tsc -p tsconfig.build.json', { stdio: 'inherit' })
+chmodSync('dist/cli/main.js', 0o755)
