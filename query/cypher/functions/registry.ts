@@ -62,15 +62,16 @@ export class FunctionRegistry {
   /** Replaces the program's earlier function of that name, but never a built-in one. */
   defineFunction(name: string, body: UserFunction): void {
     checkFunctionName(name)
-    this.define(userFunction(name, body))
+    this.add(userFunction(name, body))
   }
 
   defineAggregate<State>(name: string, definition: UserAggregate<State>): void {
     checkFunctionName(name)
-    this.define(userAggregate(name, definition))
+    this.add(userAggregate(name, definition))
   }
 
-  private define(definition: FunctionDefinition): void {
+  /** Registers a ready-made definition, whatever its name. */
+  add(definition: FunctionDefinition): void {
     this.own.set(definition.name.toLowerCase(), { definition, category: 'User-defined', builtIn: false })
     this.version++
   }
