@@ -2,6 +2,7 @@ import { compareText, equalBytes } from '../../core/bytes.ts'
 import { Point } from '../../core/point.ts'
 import { compareScalars } from '../../core/scalars.ts'
 import { Duration } from '../../core/temporal/duration.ts'
+import { Instant } from '../../core/temporal/moment.ts'
 import { isNumeric, magnitudeOf, Scalar, sameValue } from '../../core/values.ts'
 import { spend } from './budget.ts'
 import { wrongType } from './errors.ts'
@@ -28,6 +29,7 @@ export function equals(a: QueryValue, b: QueryValue): boolean | null {
   if (a instanceof EdgeRef) return b instanceof EdgeRef && a.slot === b.slot
   if (isQueryList(a)) return isQueryList(b) && listsEqual(a, b)
   if (isQueryMap(a)) return isQueryMap(b) && mapsEqual(a, b)
+  if (a instanceof Instant) return b instanceof Instant && compareScalars(a, b) === 0
   if (a instanceof Scalar) return b instanceof Scalar && sameValue(a, b)
   if (a instanceof Uint8Array) return b instanceof Uint8Array && equalBytes(a, b)
   return b instanceof PathRef && orderPaths(a, b) === 0

@@ -108,6 +108,7 @@ const GRAPH_TYPES = TYPES.NODE | TYPES.RELATIONSHIP | TYPES.PATH
 
 /** `value IS :: type`. */
 export function hasType(value: QueryValue, type: readonly TypeTerm[]): boolean {
+  spend(1)
   return type.some(({ name, notNull, items }) => {
     if (name === 'NOTHING') return false
     if (value === null) return !notNull
