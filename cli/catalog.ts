@@ -1,0 +1,185 @@
+import type { Command } from 'commander'
+import type { Context } from './context.ts'
+
+/** Gives a command its arguments, options and action. */
+export type Definition = (command: Command, context: Context) => void
+
+export interface Entry {
+  readonly summary: string
+  readonly examples: readonly string[]
+  /** Only the command that runs is loaded, which keeps a short query's process short. */
+  load(): Promise<Definition>
+}
+
+/** Every command, under its heading in `weft --help`. */
+export const CATALOG: Record<string, Record<string, Entry>> = {
+  'Start:': {
+    init: {
+      summary: 'Start a new graph in a folder',
+      examples: ['weft init team --name ada'],
+      load: async () => (await import('./commands/init.ts')).init,
+    },
+    clone: {
+      summary: 'Make a new replica of a graph',
+      examples: ['weft clone team laptop --name laptop'],
+      load: async () => (await import('./commands/clone.ts')).clone,
+    },
+    status: {
+      summary: "Show the replica's id, heads, digest and counts",
+      examples: ['weft -d team status', 'weft status --format json'],
+      load: async () => (await import('./commands/status.ts')).status,
+    },
+    demo: {
+      summary: 'Watch two replicas edit apart, sync and audit',
+      examples: ['weft demo'],
+      load: async () => (await import('./commands/demo.ts')).demo,
+    },
+  },
+  'Query:': {
+    query: {
+      summary: 'Run a Cypher statement',
+      examples: [
+        `weft query "CREATE (:Person {name: 'Ada', born: 1815})"`,
+        "weft query 'MATCH (p:Person {name: $name}) RETURN p.born' -p name=Ada --format csv",
+      ],
+      load: async () => (await import('./commands/query.ts')).query,
+    },
+    run: {
+      summary: 'Run a file of Cypher statements',
+      examples: ['weft run setup.cypher', 'weft run report.cypher -p year=2025 --format jsonl'],
+      load: async () => (await import('./commands/query.ts')).run,
+    },
+    shell: {
+      summary: 'Type queries, with completion and history',
+      examples: ['weft -d team shell'],
+      load: async () => (await import('./commands/shell.ts')).shell,
+    },
+  },
+  'Files:': {
+    import: {
+      summary: 'Load CSV, JSON, GraphML or Cypher files',
+      examples: [
+        'weft import Person.csv Person_knows_Person.csv',
+        'weft import staff.csv --label Person --id email --dry-run',
+        'weft import flights.csv --from origin --to destination --type FLIGHT --create-nodes',
+      ],
+      load: async () => (await import('./commands/import.ts')).importFiles,
+    },
+    export: {
+      summary: "Write the graph, a past version or a query's result to a file",
+      examples: ['weft export backup.jsonl', "weft export team.graphml --query 'MATCH p = ()-[:KNOWS]->() RETURN p'"],
+      load: async () => (await import('./commands/export.ts')).exportFile,
+    },
+  },
+  'Sync:': {
+    sync: {
+      summary: 'Exchange commits with a peer',
+      examples: ['weft -d laptop sync team', 'weft sync ws://localhost:7447 --live'],
+      load: async () => (await import('./commands/sync.ts')).sync,
+    },
+    bundle: {
+      summary: 'Write commits to a file, to sync with no network',
+      examples: ['weft bundle team.weft'],
+      load: async () => (await import('./commands/bundle.ts')).bundle,
+    },
+    serve: {
+      summary: 'Let peers sync with this replica over the network',
+      examples: ['weft serve --port 7447'],
+      load: async () => (await import('./commands/serve.ts')).serve,
+    },
+  },
+  'Schema and members:': {
+    schema: {
+      summary: 'Show or change the schema',
+      examples: ['weft schema'],
+      load: async () => (await import('./commands/schema.ts')).schema,
+    },
+    quarantine: {
+      summary: 'List what a rule or a revoke holds back',
+      examples: ['weft quarantine'],
+      load: async () => (await import('./commands/schema.ts')).quarantine,
+    },
+    members: {
+      summary: 'List the keys that hold a role',
+      examples: ['weft members'],
+      load: async () => (await import('./commands/members.ts')).members,
+    },
+    invite: {
+      summary: 'Make a single-use URL that lets a newcomer clone',
+      examples: ['weft invite --role writer --url ws://localhost:7447'],
+      load: async () => (await import('./commands/invite.ts')).invite,
+    },
+    grant: {
+      summary: 'Give a key a role',
+      examples: ['weft grant KEY writer --name laptop'],
+      load: async () => (await import('./commands/members.ts')).grant,
+    },
+    revoke: {
+      summary: "End a key's role",
+      examples: ['weft revoke laptop'],
+      load: async () => (await import('./commands/members.ts')).revoke,
+    },
+    identity: {
+      summary: "Show, back up or replace the replica's key",
+      examples: ['weft identity'],
+      load: async () => (await import('./commands/identity.ts')).identity,
+    },
+  },
+  'History:': {
+    log: {
+      summary: 'List commits, newest first',
+      examples: ['weft log --limit 5'],
+      load: async () => (await import('./commands/log.ts')).log,
+    },
+    show: {
+      summary: 'Show what a commit wrote',
+      examples: ['weft show 3f9a1c'],
+      load: async () => (await import('./commands/log.ts')).show,
+    },
+    history: {
+      summary: 'List each write to a node or an edge',
+      examples: ['weft history ada'],
+      load: async () => (await import('./commands/history.ts')).history,
+    },
+    blame: {
+      summary: 'Show who wrote each property of a node or an edge',
+      examples: ['weft blame ada'],
+      load: async () => (await import('./commands/history.ts')).blame,
+    },
+    diff: {
+      summary: 'Compare two versions',
+      examples: ['weft diff v1 v2'],
+      load: async () => (await import('./commands/diff.ts')).diff,
+    },
+    conflicts: {
+      summary: 'List concurrent writes that lost',
+      examples: ['weft conflicts'],
+      load: async () => (await import('./commands/conflicts.ts')).conflicts,
+    },
+    tag: {
+      summary: 'Name a version, or list the names',
+      examples: ['weft tag v1'],
+      load: async () => (await import('./commands/tag.ts')).tag,
+    },
+    revert: {
+      summary: 'Undo a commit with a new one',
+      examples: ['weft revert 3f9a1c'],
+      load: async () => (await import('./commands/revert.ts')).revert,
+    },
+    restore: {
+      summary: 'Bring back a past version with a new commit',
+      examples: ['weft restore v1'],
+      load: async () => (await import('./commands/revert.ts')).restore,
+    },
+    verify: {
+      summary: 'Check every hash and signature',
+      examples: ['weft verify'],
+      load: async () => (await import('./commands/verify.ts')).verify,
+    },
+    squash: {
+      summary: 'Start a new graph from the present state, with no history',
+      examples: ['weft squash fresh'],
+      load: async () => (await import('./commands/squash.ts')).squash,
+    },
+  },
+}
