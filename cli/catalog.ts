@@ -91,13 +91,13 @@ export const CATALOG: Record<string, Record<string, Entry>> = {
   'Schema and members:': {
     schema: {
       summary: 'Show or change the schema',
-      examples: ['weft schema'],
+      examples: ['weft schema', 'weft schema apply schema.json'],
       load: async () => (await import('./commands/schema.ts')).schema,
     },
     quarantine: {
       summary: 'List what a rule or a revoke holds back',
-      examples: ['weft quarantine'],
-      load: async () => (await import('./commands/schema.ts')).quarantine,
+      examples: ['weft quarantine', 'weft quarantine set ada email ada@example.org', 'weft quarantine merge ada2 ada'],
+      load: async () => (await import('./commands/quarantine.ts')).quarantine,
     },
     members: {
       summary: 'List the keys that hold a role',
@@ -116,12 +116,12 @@ export const CATALOG: Record<string, Record<string, Entry>> = {
     },
     revoke: {
       summary: "End a key's role",
-      examples: ['weft revoke laptop'],
+      examples: ['weft revoke laptop', 'weft revoke laptop --after 3f9a1c', 'weft revoke laptop --withdraw'],
       load: async () => (await import('./commands/members.ts')).revoke,
     },
     identity: {
       summary: "Show, back up or replace the replica's key",
-      examples: ['weft identity'],
+      examples: ['weft identity', 'weft identity export owner.key'],
       load: async () => (await import('./commands/identity.ts')).identity,
     },
   },

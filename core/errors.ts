@@ -19,7 +19,6 @@ export type ErrorCode =
   // The schema and the members
   | 'INVALID_SCHEMA'
   | 'SCHEMA_VIOLATION'
-  | 'NODE_HAS_EDGES'
   | 'NOT_ALLOWED'
   // Storage
   | 'NOT_A_REPLICA'

@@ -1,6 +1,6 @@
 // Does what a fresh clone still needs, so that each npm script works by itself.
 import { execSync } from 'node:child_process'
-import { existsSync, statSync } from 'node:fs'
+import { existsSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
 
@@ -12,9 +12,9 @@ function run(command, folder) {
 }
 
 function install(folder) {
-  const installed = join(folder, 'node_modules', '.package-lock.json')
-  if (existsSync(installed) && statSync(installed).mtimeMs >= statSync(join(folder, 'package-lock.json')).mtimeMs)
-    return
+  const { dependencies, devDependencies } = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'))
+  const names = Object.keys({ ...dependencies, ...devDependencies })
+  if (names.every((name) => existsSync(join(folder, 'node_modules', name)))) return
   // No dependency needs its install script, and skipping them keeps `prepare` from running this file again.
   run('npm ci --global=false --prefix . --include=dev --ignore-scripts --no-audit --no-fund', folder)
 }

@@ -1,0 +1,144 @@
+import { execFileSync } from 'node:child_process'
+import fc from 'fast-check'
+import { expect, test } from 'vitest'
+import { compareText, fromHex, longerThan, toHex } from '../../core/bytes.ts'
+import { decode, encode, wireInteger } from '../../core/cbor.ts'
+import { KeyTable, NONE } from '../../core/key-table.ts'
+import { valueFromWire, valueToWire } from '../../core/value-codec.ts'
+import { floatOf, integerOf, sameValue } from '../../core/values.ts'
+import { WeftError } from '../../index.ts'
+import { byCodePoint, cbor } from '../support/reference.js'
+import { failure } from '../support/replicas.ts'
+
+const seeded = { seed: 1, numRuns: 500 }
+const text = fc.string({ unit: 'binary', maxLength: 300, size: 'max' })
+const int64 = fc.oneof(
+  fc.bigInt(-(2n ** 63n), 2n ** 63n - 1n),
+  fc
+    .tuple(
+      fc.constantFrom(0n, 24n, 2n ** 8n, 2n ** 16n, 2n ** 31n, 2n ** 32n, 2n ** 53n),
+      fc.bigInt(-2n, 2n),
+      fc.constantFrom(1n, -1n),
+    )
+    .map(([edge, step, sign]) => sign * edge + step),
+)
+const { wire } = fc.letrec((tie) => ({
+  wire: fc.oneof(
+    { maxDepth: 3 },
+    fc.constantFrom(null, true, false),
+    int64.map(wireInteger),
+    text.filter((s) => s[0] !== '\ufeff'),
+    fc.uint8Array({ maxLength: 300 }),
+    fc.array(tie('wire')),
+  ),
+}))
+
+test('cbor-x writes the subset as a separate encoder does', () => {
+  fc.assert(
+    fc.property(wire, (item) => toHex(encode(item)) === toHex(cbor(item))),
+    seeded,
+  )
+})
+
+test('every value comes back as it went', () => {
+  const string = fc.oneof(
+    text,
+    text.map((s) => `\ufeff${s}`),
+  )
+  const { value } = fc.letrec((tie) => ({
+    value: fc.oneof(
+      { maxDepth: 3 },
+      int64.map(integerOf),
+      fc.double().map(floatOf),
+      fc.integer().map(floatOf),
+      string,
+      fc.array(tie('value')),
+      fc.array(fc.tuple(fc.oneof(string, fc.constant('__proto__')), tie('value'))).map((pairs) => new Map(pairs)),
+    ),
+  }))
+  fc.assert(
+    fc.property(value, (sent) => sameValue(valueFromWire(decode(encode(valueToWire(sent)))), sent)),
+    seeded,
+  )
+})
+
+test('whatever bytes are accepted are the only encoding of their value', () => {
+  const edits = fc.array(fc.tuple(fc.nat(), fc.nat(255)), { minLength: 1, maxLength: 3 })
+  const property = fc.property(wire, edits, (item, changes) => {
+    const bytes = cbor(item)
+    for (const [at, byte] of changes) bytes[at % bytes.length] = byte
+    try {
+      return toHex(encode(valueToWire(valueFromWire(decode(bytes))))) === toHex(bytes)
+    } catch (error) {
+      return error instanceof WeftError
+    }
+  })
+  fc.assert(property, { seed: 1, numRuns: 3000 })
+})
+
+test.each([
+  ['a map', 'a0'],
+  ['a tag', 'c100'],
+  ['a float', 'f93c00'],
+  ['undefined', 'f7'],
+  ['an indefinite array', '9fff'],
+  ['an over-long integer', '1817'],
+  ['an over-long length', '780161'],
+  ['an integer of 65 bits', '1b8000000000000000'],
+  ['a byte after the end', '0000'],
+  ['an array longer than the input', '9affffffff'],
+  ['a surrogate in UTF-8', '63eda080'],
+  ['over-long UTF-8', '62c080'],
+  ['a leading byte-order mark', '63efbbbf'],
+  ['nesting without end', `${'81'.repeat(100_000)}00`],
+  ['nothing', ''],
+])('%s is refused', (_, hex) => {
+  expect(() => decode(fromHex(hex))).toThrow(expect.objectContaining(failure('MALFORMED')))
+})
+
+test('the native string decoder changes nothing', () => {
+  const strings = ['a'.repeat(100), 'é'.repeat(100), `x\ufeff${'水'.repeat(100)}`, '🐝'.repeat(50)]
+  const script = `import { decode } from '${new URL('../../dist/core/cbor.js', import.meta.url)}'`
+  const run = (disabled) =>
+    execFileSync(
+      process.execPath,
+      [
+        '--input-type=module',
+        '-e',
+        `${script}; console.log(JSON.stringify(decode(Buffer.from('${toHex(cbor(strings))}', 'hex'))))`,
+      ],
+      {
+        env: { ...process.env, CBOR_NATIVE_ACCELERATION_DISABLED: disabled },
+      },
+    )
+  for (const disabled of ['true', 'false']) expect(JSON.parse(run(disabled))).toEqual(strings)
+})
+
+test('text is ordered and measured as its UTF-8 is', () => {
+  const property = fc.property(text, text, fc.nat(900), (a, b, limit) => {
+    expect(Math.sign(compareText(a, b))).toBe(byCodePoint(a, b))
+    expect(longerThan(a, limit)).toBe(Buffer.byteLength(a) > limit)
+  })
+  fc.assert(property, seeded)
+})
+
+test('a key table numbers keys as a list would, through truncations', () => {
+  const steps = fc.array(
+    fc.oneof(
+      { weight: 20, arbitrary: fc.string({ unit: 'binary', maxLength: 2 }) },
+      { weight: 1, arbitrary: fc.nat(100) },
+    ),
+    { maxLength: 300, size: 'max' },
+  )
+  const property = fc.property(steps, (played) => {
+    const table = new KeyTable()
+    const list = []
+    for (const step of played) {
+      if (typeof step === 'number') table.truncate(Math.min(step, list.length))
+      if (typeof step === 'number') for (const gone of list.splice(step)) expect(table.findText(gone)).toBe(NONE)
+      else expect(table.addText(step)).toBe(list.includes(step) ? list.indexOf(step) : list.push(step) - 1)
+    }
+    expect(list.map((key) => [table.findText(key), table.textAt(table.findText(key))])).toEqual([...list.entries()])
+  })
+  fc.assert(property, { seed: 1, numRuns: 100 })
+})

@@ -1,0 +1,86 @@
+import { readFileSync, rmSync, statSync, writeFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { expect, test } from 'vitest'
+import { weft } from '../cli/host.ts'
+import { scratchFolder } from '../support/replicas.ts'
+
+/** Two replicas, `a` and its clone `b`. `run` must succeed, and `json` reads a command's data. */
+async function pair() {
+  const folder = scratchFolder()
+  const attempt = (...argv) => weft(folder, argv)
+  async function run(...argv) {
+    const { status, stdout, stderr } = await attempt(...argv)
+    expect(status, stderr).toBe(0)
+    return stdout + stderr
+  }
+  const json = async (...argv) => JSON.parse((await attempt(...argv, '--format', 'json')).stdout)
+  await run('init', 'a', '--name', 'hq')
+  await run('clone', 'a', 'b', '--name', 'field')
+  return { folder, attempt, run, json }
+}
+
+test('a schema is applied from a file, shown as it was given, and holds back what a sync brings against it', async () => {
+  const { folder, attempt, run, json } = await pair()
+  const nodes = {
+    Person: { properties: { age: { type: 'integer', min: 0 }, name: { type: 'string', required: true } } },
+  }
+  writeFileSync(join(folder, 'schema.json'), `\ufeff${JSON.stringify({ nodes })}`)
+  await run('-d', 'a', 'schema', 'apply', 'schema.json')
+  expect(await run('-d', 'a', 'schema', 'apply', 'schema.json')).toContain('already')
+  expect((await json('-d', 'a', 'schema')).nodes).toEqual(nodes)
+  expect(await attempt('-d', 'b', 'schema', 'apply', 'schema.json')).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining('admin'),
+  })
+
+  await run('-d', 'b', 'query', 'CREATE (:Person {age: 3})')
+  expect(await run('-d', 'a', 'sync', 'b')).toMatch(/quarantine/)
+  expect(await run('-d', 'a', 'quarantine')).toMatch(
+    /is hidden \(required\), by 'field'.*\n.*'Person.name' is required.*\n.*Set the property/,
+  )
+  const [{ id }] = await json('-d', 'a', 'quarantine')
+  await run('-d', 'a', 'quarantine', 'set', '--', id, 'name', 'Ada')
+  expect(await json('-d', 'a', 'query', 'MATCH (p:Person) RETURN p.name AS name, p.age AS age')).toEqual([
+    { name: 'Ada', age: 3 },
+  ])
+})
+
+test('members are granted and revoked by name', async () => {
+  const { attempt, run, json } = await pair()
+  const roles = async () => (await json('-d', 'a', 'members', '--former')).map(({ name, role }) => [name, role])
+  await run('-d', 'a', 'grant', 'field', 'admin')
+  expect(await roles()).toEqual([
+    ['hq', 'owner'],
+    ['field', 'admin'],
+  ])
+  await run('-d', 'a', 'revoke', 'field')
+  expect((await roles())[1]).toEqual(['field', null])
+  await run('-d', 'a', 'revoke', 'field', '--withdraw')
+  expect((await roles())[1]).toEqual(['field', 'admin'])
+  expect(await attempt('-d', 'a', 'revoke', 'feild')).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining("Did you mean 'field'"),
+  })
+  expect((await attempt('-d', 'a', 'grant', 'field', 'king')).status).toBe(2)
+})
+
+test('a key is backed up, never overwritten by accident, and put back', async () => {
+  const { folder, attempt, run } = await pair()
+  const key = await run('-d', 'a', 'identity')
+  await run('-d', 'a', 'identity', 'export', 'owner.key')
+  const saved = readFileSync(join(folder, 'owner.key'))
+  expect(statSync(join(folder, 'owner.key')).mode & 0o077).toBe(0)
+  expect((await attempt('-d', 'b', 'identity', 'export', 'owner.key')).status).toBe(1)
+  expect((await attempt('-d', 'b', 'identity', 'import', 'owner.key')).stderr).toContain('--replace')
+  expect(readFileSync(join(folder, 'owner.key'))).toEqual(saved)
+
+  rmSync(join(folder, 'a', 'weft.key'))
+  await run('-d', 'a', 'identity', 'import', 'owner.key')
+  expect(await run('-d', 'a', 'identity')).toBe(key)
+})
+
+test('the demo shows an add beating a delete, one merged node, and the later write', async () => {
+  const { status, stdout } = await weft(scratchFolder(), ['demo'])
+  expect(status, stdout).toBe(0)
+  expect(stdout).toMatch(/camera\W+2\W+dome.*\n.*nas\D+4.*\n.*printer.*new/)
+})
