@@ -1,6 +1,6 @@
 import type { Value } from '../../core/values.ts'
+import type { TypeTerm } from '../values/types.ts'
 import type { Procedure } from './procedures/procedure.ts'
-import type { CypherType } from './types.ts'
 
 // A checked statement, as the planner gets it: names are resolved, and sugar is lowered to these forms.
 // parse/syntax.ts has the tree as it was written. `at` is an offset into the text, for errors.
@@ -337,7 +337,7 @@ export type Expression = { readonly at: number } & (
       readonly rest: readonly { readonly operator: ArithmeticOperator; readonly operand: Expression }[]
     }
   | { readonly kind: 'hasLabels'; readonly subject: Expression; readonly labels: LabelExpression }
-  | { readonly kind: 'isType'; readonly operand: Expression; readonly type: CypherType }
+  | { readonly kind: 'isType'; readonly operand: Expression; readonly type: readonly TypeTerm[] }
   | { readonly kind: 'isNormalized'; readonly operand: Expression; readonly form: NormalForm }
   | {
       /** `name` is as the function table spells it. The number of arguments has been checked. */

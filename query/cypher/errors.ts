@@ -1,36 +1,16 @@
 import { WeftError } from '../../core/errors.ts'
 
-/** The error types of openCypher, and Neo4j's for what openCypher leaves out. */
-export type CypherErrorType =
-  | 'SyntaxError'
-  | 'SemanticError'
-  | 'ParameterMissing'
-  | 'ConstraintVerificationFailed'
-  | 'ConstraintValidationFailed'
-  | 'EntityNotFound'
-  | 'PropertyNotFound'
-  | 'LabelNotFound'
-  | 'TypeError'
-  | 'ArgumentError'
-  | 'ArithmeticError'
-  | 'ProcedureError'
-  | 'SchemaError'
-
 /** Where an error arose, until `locate` turns that into a line and a column. */
 const offsets = new WeakMap<WeftError, number>()
 
-/** `at` is an offset into the statement's text. */
-export function compileError(type: CypherErrorType, detail: string, message: string, at?: number): WeftError {
+/** `type` and `detail` are openCypher's words. `at` is an offset into the statement's text. */
+export function compileError(type: string, detail: string, message: string, at?: number): WeftError {
   return pointAt(new WeftError('CYPHER_ERROR', message, { type, detail, phase: 'compile' }), at)
 }
 
 /** Nearly every compile-time error has this type, even those about scopes and types. */
 export function syntaxError(detail: string, message: string, at: number): WeftError {
   return compileError('SyntaxError', detail, message, at)
-}
-
-export function runError(type: CypherErrorType, detail: string, message: string, at?: number): WeftError {
-  return pointAt(new WeftError('CYPHER_ERROR', message, { type, detail, phase: 'run' }), at)
 }
 
 /** Refuses, by name, something that Neo4j has and Weft doesn't. */

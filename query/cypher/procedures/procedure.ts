@@ -1,12 +1,11 @@
 import type { Value } from '../../../core/values.ts'
 import type { QueryContext } from '../../execution.ts'
-import type { CypherType } from '../types.ts'
-
-export type ProcedureValue = unknown
+import type { QueryMap, QueryValue } from '../../values/query-value.ts'
+import type { TypeTerm } from '../../values/types.ts'
 
 export interface Field {
   readonly name: string
-  readonly type: CypherType
+  readonly type: readonly TypeTerm[]
   /** Inputs only: it may then be left out. */
   readonly default?: Value
 }
@@ -17,7 +16,7 @@ export interface ProcedureContext extends QueryContext {
 }
 
 /** One value per output, in their order. */
-export type ProcedureRow = readonly ProcedureValue[]
+export type ProcedureRow = readonly QueryValue[]
 
 /** A long computation yields `undefined` every few ms, so that the query can pause, time out or be aborted. */
 export type ProcedureRows = Iterable<ProcedureRow | undefined> | AsyncIterable<ProcedureRow | undefined>
@@ -32,5 +31,10 @@ export interface Procedure {
   /** Whether its rows may come as an async iterable. */
   readonly awaits: boolean
   /** Called through `callProcedure`, so each argument is null or has its input's type. */
-  run(context: ProcedureContext, args: readonly ProcedureValue[]): ProcedureRows
+  run(context: ProcedureContext, args: readonly QueryValue[]): ProcedureRows
+}
+
+/** A Cypher map for a row, from an object whose keys are ours. */
+export function mapOf(entries: Record<string, QueryValue>): QueryMap {
+  return new Map(Object.entries(entries))
 }

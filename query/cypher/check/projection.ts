@@ -1,0 +1,132 @@
+import { quote } from '../../../core/arguments.ts'
+import { compareText } from '../../../core/bytes.ts'
+import type { Project } from '../ast.ts'
+import { syntaxError } from '../errors.ts'
+import type { ExpressionSyntax, ItemSyntax, Name, ProjectionSyntax } from '../parse/syntax.ts'
+import type { Checker, Place } from './checker.ts'
+import { checkArguments } from './functions.ts'
+import { type Computed, GroupingBuilder, hasAggregate, notGrouped, placeAfter } from './grouping.ts'
+import { checkRowCount } from './row-count.ts'
+import { type Declared, Scope, type Typed } from './scope.ts'
+import { namesIn } from './syntax-walk.ts'
+
+/** WITH or RETURN. `needsNames` is whether later clauses read its items. Gives the scope that follows it. */
+export function checkProjection(
+  checker: Checker,
+  syntax: ProjectionSyntax,
+  input: Scope,
+  needsNames: boolean,
+): { clause: Project; output: Scope } {
+  const { distinct, groupBy, having } = syntax
+  const items = [...expandStar(syntax, input), ...syntax.items.filter((item) => !repeatsStar(syntax, item, input))]
+  const groups = groupBy || having || syntax.items.some(({ expression }) => hasAggregate(checker, expression))
+  const builder = groups ? new GroupingBuilder(checker, input, items, groupBy) : undefined
+
+  const output = new Scope(input.parent)
+  const values = new Map<string, Typed>()
+  const computed: Computed[] = []
+  const bindings = items.map((item) => {
+    const { column, at } = item
+    if (values.has(column)) {
+      throw syntaxError('ColumnNameConflict', `Two items are named ${quote(column)}. Rename one with AS.`, at)
+    }
+    const value = builder?.item(item) ?? checker.expression(item.expression, { scope: input })
+    const declared = declareItem(checker, column, value)
+    values.set(column, value)
+    output.own.set(column, declared)
+    computed.push({ syntax: item.expression, declared })
+    return { variable: declared.variable, expression: value.expression }
+  })
+
+  const projected = { checker, syntax, input, output, computed, builder }
+  const clause: Project = {
+    kind: 'project',
+    grouping: builder && {
+      keys: builder.keys,
+      aggregates: builder.aggregates,
+      having: having && builder.having(having, values),
+    },
+    items: bindings,
+    distinct,
+    orderBy: syntax.orderBy.map(({ expression, descending }) => ({
+      expression: checker.expression(expression, placeAfterItems(projected, expression)).expression,
+      descending,
+    })),
+    skip: syntax.skip && checkRowCount(checker, syntax.skip, scopeOver(input, output), 'SKIP'),
+    limit: syntax.limit && checkRowCount(checker, syntax.limit, scopeOver(input, output), 'LIMIT'),
+    where: syntax.where && checker.predicate(syntax.where, placeAfterItems(projected, syntax.where)),
+  }
+  for (const item of items) checkNamed(item, needsNames)
+  return { clause, output }
+}
+
+function expandStar({ star, keyword, items, at }: ProjectionSyntax, input: Scope): ItemSyntax[] {
+  if (!star) return []
+  const redefined = new Set(items.filter(({ aliased }) => aliased).map(({ column }) => column))
+  const names = [...input.own.keys()].filter((name) => !redefined.has(name))
+  if (keyword === 'RETURN' && names.length + items.length === 0 && !input.parent) {
+    throw syntaxError('NoVariablesInScope', 'RETURN * has no variables to return. Name what you match.', at)
+  }
+  if (keyword !== 'YIELD') names.sort(compareText)
+  return names.map((name) => ({ expression: { kind: 'variable', name, at }, column: name, aliased: false, at }))
+}
+
+/** `WITH *, n` lists `n` once. */
+function repeatsStar({ star }: ProjectionSyntax, { expression, column, aliased }: ItemSyntax, input: Scope): boolean {
+  return star && !aliased && expression.kind === 'variable' && input.own.has(column)
+}
+
+/** A variable that keeps its name stays the same variable, so what the planner knows of it carries over. */
+function declareItem(checker: Checker, column: string, { expression, type }: Typed): Declared {
+  const passes = expression.kind === 'variable' && expression.variable.name === column
+  return passes ? { variable: expression.variable, type } : checker.fresh(type, column)
+}
+
+function checkNamed({ expression, aliased, at }: ItemSyntax, needsNames: boolean): void {
+  if (aliased || expression.kind === 'variable') return
+  if (needsNames) throw syntaxError('NoExpressionAlias', 'This item needs a name. Give it one with AS.', at)
+  // openCypher refuses a bare RETURN size(pattern). Queries written for Neo4j 4 give it a name, and those run.
+  const [argument] = expression.kind === 'function' && /^size$/i.test(expression.name) ? expression.args : []
+  if (argument?.kind === 'pattern' && !argument.pattern.selector) {
+    throw syntaxError('UnexpectedSyntax', 'Write COUNT { pattern }, or give size(pattern) a name with AS.', at)
+  }
+}
+
+function scopeOver(parent: Scope, { own }: Scope): Scope {
+  const scope = new Scope(parent)
+  for (const [name, declared] of own) scope.own.set(name, declared)
+  return scope
+}
+
+interface Projected {
+  readonly checker: Checker
+  readonly syntax: ProjectionSyntax
+  readonly input: Scope
+  readonly output: Scope
+  readonly computed: readonly Computed[]
+  readonly builder?: GroupingBuilder
+}
+
+/** Where an expression of ORDER BY or WHERE stands. It sees the items, and under them what is left of the input. */
+function placeAfterItems(projected: Projected, expression: ExpressionSyntax): Place {
+  const { checker, syntax, input, output, builder } = projected
+  if (!builder && !syntax.distinct) return { scope: scopeOver(input, output) }
+  const keys = builder?.computedKeys ?? []
+  const computed = syntax.distinct ? projected.computed : [...keys, ...projected.computed]
+  const gone = ({ name, at }: Name) => {
+    const message = `The variable ${quote(name)} is gone after ${builder ? 'an aggregation' : 'DISTINCT'}.`
+    return syntaxError('UndefinedVariable', `${message} Add what you need of it to the items.`, at)
+  }
+  const isAmbiguous = ({ name }: Name) =>
+    hasAggregate(checker, expression) && keys.some((key) => namesIn(key.syntax).has(name))
+  const after = placeAfter(input, computed, (name) => (isAmbiguous(name) ? notGrouped(name) : gone(name)))
+  const scope = scopeOver(after.scope, output)
+  if (!builder || syntax.distinct) return { ...after, scope }
+  const aggregate: Place['aggregate'] = (call, definition) => {
+    // An aggregate that no item has may read only what the items have kept.
+    if (!builder.find(call))
+      checkArguments(checker, call, definition, { ...placeAfter(input, computed, gone), inAggregate: true })
+    return builder.aggregate(call, definition)
+  }
+  return { ...after, scope, aggregate }
+}
