@@ -1,7 +1,20 @@
-export { bytesToHex as toHex, hexToBytes as fromHex } from '@noble/hashes/utils.js'
+export { hexToBytes as fromHex } from '@noble/hashes/utils.js'
 
 const encoder = new TextEncoder()
 const decoder = new TextDecoder('utf-8', { fatal: true, ignoreBOM: true })
+
+const HEX_DIGITS = Array.from('0123456789abcdef', (digit) => digit.charCodeAt(0))
+
+export function toHex(bytes: Uint8Array): string {
+  if (bytes.length > 64) return Array.from(bytes, (byte) => byte.toString(16).padStart(2, '0')).join('')
+  // One flat string: appending digit pairs is slower, and leaves a rope to flatten later.
+  const units: number[] = new Array(2 * bytes.length)
+  for (let i = 0; i < bytes.length; i++) {
+    units[2 * i] = HEX_DIGITS[bytes[i] >> 4]
+    units[2 * i + 1] = HEX_DIGITS[bytes[i] & 15]
+  }
+  return String.fromCharCode.apply(null, units)
+}
 
 export function toUtf8(text: string): Uint8Array {
   return encoder.encode(text)
@@ -29,7 +42,7 @@ export function compareBytes(a: Uint8Array, b: Uint8Array): number {
 }
 
 export function equalBytes(a: Uint8Array, b: Uint8Array): boolean {
-  return a.length === b.length && compareBytes(a, b) === 0
+  return a === b || (a.length === b.length && compareBytes(a, b) === 0)
 }
 
 export function concatBytes(parts: readonly Uint8Array[]): Uint8Array {

@@ -18,7 +18,7 @@ export class Touches {
     const entry = this.newest.values[slot]
     if (entry === 0) this.newest.set(slot, commit + 1)
     else if (this.last(slot) !== commit) {
-      this.#links = withRoom(this.#links, this.length + 2)
+      if (this.length + 2 > this.#links.length) this.#links = withRoom(this.#links, this.length + 2)
       this.#links[this.length] = commit
       this.#links[this.length + 1] = entry
       this.newest.set(slot, ~this.length)

@@ -102,7 +102,9 @@ export class Visibility {
 
   reset(): void {
     // Clearing allocates, even when there is nothing to clear.
-    for (const set of [this.unjudged.node, this.unjudged.edge, this.surfaced]) if (set.size > 0) set.clear()
+    const { unjudged, surfaced } = this
+    if (unjudged.node.size + unjudged.edge.size + surfaced.size === 0) return
+    for (const set of [unjudged.node, unjudged.edge, surfaced]) set.clear()
   }
 
   #showNode(node: Slot, visible: boolean): void {

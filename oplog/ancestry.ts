@@ -119,9 +119,11 @@ export class Ancestry {
 
   #push(chain: number, floor: CommitIndex, vector: number): void {
     const commit = this.#size++
-    this.#chains = withRoom(this.#chains, this.#size)
-    this.#floors = withRoom(this.#floors, this.#size)
-    this.#vectors = withRoom(this.#vectors, this.#size)
+    if (commit >= this.#chains.length) {
+      this.#chains = withRoom(this.#chains, this.#size)
+      this.#floors = withRoom(this.#floors, this.#size)
+      this.#vectors = withRoom(this.#vectors, this.#size)
+    }
     this.#chains[commit] = chain
     this.#floors[commit] = floor
     this.#vectors[commit] = vector

@@ -69,23 +69,23 @@ export class Dag {
     const commit = this.hashes.add(hash)
     const number = this.#numberOf(author)
     const start = this.#parentStarts[commit]
-    this.#authorOf = withRoom(this.#authorOf, commit + 1)
-    this.#times = withRoom(this.#times, commit + 1)
-    this.#parentStarts = withRoom(this.#parentStarts, commit + 2)
-    this.#parents = withRoom(this.#parents, start + parents.length)
+    if (commit >= this.#times.length) {
+      this.#times = withRoom(this.#times, commit + 1)
+      this.#authorOf = withRoom(this.#authorOf, this.#times.length)
+      this.#parentStarts = withRoom(this.#parentStarts, this.#times.length + 1)
+    }
+    if (start + parents.length > this.#parents.length) this.#parents = withRoom(this.#parents, start + parents.length)
     this.#authorOf[commit] = number
     this.#times[commit] = timeMs
     for (let i = 0; i < parents.length; i++) this.#parents[start + i] = parents[i]
     this.#parentStarts[commit + 1] = start + parents.length
 
-    const named = parents.length > 16 ? new Set(parents) : undefined
-    const heads = this.heads.filter((head) => !(named ? named.has(head) : parents.includes(head)))
-    this.ancestry.append(parents, heads.length === 0, this.authorTips[number])
-    const tips = this.authorTips[number].filter((tip) => !this.isSeenBy(tip, commit))
-    heads.push(commit)
-    tips.push(commit)
-    this.heads = heads
-    this.authorTips[number] = tips
+    const heads = parents === this.heads ? [] : without(this.heads, parents)
+    const previous = this.authorTips[number]
+    this.ancestry.append(parents, heads.length === 0, previous)
+    this.authorTips[number] =
+      heads.length === 0 ? [commit] : [...previous.filter((tip) => !this.isSeenBy(tip, commit)), commit]
+    this.heads = heads.length === 0 ? this.authorTips[number] : [...heads, commit]
     return commit
   }
 
@@ -135,4 +135,9 @@ export class Dag {
     }
     return number
   }
+}
+
+function without(commits: readonly CommitIndex[], others: readonly CommitIndex[]): CommitIndex[] {
+  const set = others.length > 16 ? new Set(others) : undefined
+  return commits.filter((commit) => !(set ? set.has(commit) : others.includes(commit)))
 }

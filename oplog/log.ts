@@ -135,8 +135,9 @@ export class Log implements History {
   /** Makes the commit that these ops would be, on top of all heads. It enters the log only with `accept`. */
   propose(ops: readonly Op[], { timeMs, message, actor }: CommitNote): Entered {
     const { dag } = this
-    const parents = dag.heads.map((head) => dag.hashes.bytesAt(head))
-    if (parents.length > 1) parents.sort(compareBytes)
+    // A loose commit has seen all there is: a peer's segment would have sealed it.
+    const last = this.#loose.at(-1)
+    const parents = last ? [last.hash] : dag.heads.map((head) => dag.hashes.bytesAt(head)).sort(compareBytes)
     const commit = makeCommit({ author: this.identity, parents, timeMs, message, actor, body: encodeOps(ops) })
     this.#proposed = { index: dag.size, commit, ops }
     return this.#proposed

@@ -24,6 +24,8 @@ interface World {
   readonly verdicts: Map<CommitIndex, boolean>
 }
 
+const CACHED_ROLES = 4096
+
 export function isMemberOp(op: Op): op is MemberOp {
   return op.kind === 'genesis' || op.kind === 'grant' || op.kind === 'revoke' || op.kind === 'withdraw'
 }
@@ -51,6 +53,8 @@ export class Membership {
   /** The rung that each commit needs. */
   #needs: Uint8Array = new Uint8Array(0)
   #revokes = 0
+  /** Each local write asks for one. Only an event changes them. */
+  readonly #roles = new Map<PublicKey, Role | undefined>()
 
   constructor(private readonly dag: Dag) {}
 
@@ -60,7 +64,7 @@ export class Membership {
 
   /** Records a commit that was just appended to the DAG. */
   add(commit: CommitIndex, ops: readonly Op[]): void {
-    this.#needs = withRoom(this.#needs, commit + 1)
+    if (commit >= this.#needs.length) this.#needs = withRoom(this.#needs, commit + 1)
     this.#needs[commit] = rungOf(roleForCommit(ops, this.dag.authorOf(commit).key))
     for (let position = 0; position < ops.length; position++) {
       const op = ops[position]
@@ -72,6 +76,7 @@ export class Membership {
   truncate(size: number): void {
     while ((this.events.at(-1)?.commit ?? -1) >= size) {
       const { op } = this.events.pop() as MemberEvent
+      this.#roles.clear()
       if (op.kind !== 'genesis') this.#byKey.get(op.key)?.pop()
       if (op.kind === 'revoke' || op.kind === 'withdraw') this.#revokes--
     }
@@ -122,12 +127,15 @@ export class Membership {
 
   /** The highest role that the key holds now. */
   roleOf(key: PublicKey): Role | undefined {
+    if (this.#roles.has(key)) return this.#roles.get(key)
     const world = this.#world(() => true)
     let highest: Role | undefined
     for (const right of this.#rightsOf(key)) {
       if (highest !== undefined && rungOf(right.role) <= rungOf(highest)) continue
       if (this.#holds(right, key, world, () => false)) highest = right.role
     }
+    if (this.#roles.size === CACHED_ROLES) this.#roles.clear()
+    this.#roles.set(key, highest)
     return highest
   }
 
@@ -169,6 +177,7 @@ export class Membership {
   #record(event: MemberEvent): void {
     const { op } = event
     this.events.push(event)
+    this.#roles.clear()
     if (op.kind === 'genesis') this.access = op.access
     else if (!this.#byKey.get(op.key)?.push(event)) this.#byKey.set(op.key, [event])
     if (op.kind === 'revoke' || op.kind === 'withdraw') this.#revokes++

@@ -1,5 +1,5 @@
 import { platform } from '#platform'
-import { compareBytes, concatBytes, toHex } from '../core/bytes.ts'
+import { compareBytes, concatBytes, equalBytes, toHex } from '../core/bytes.ts'
 import {
   decode,
   encode,
@@ -38,7 +38,10 @@ export function sizeInSegment({ body, parents, message, actor }: Commit): number
 
 /** For each commit, its parents' positions in the same run, or NONE for those outside it. */
 export function parentPositions(commits: readonly Commit[]): number[][] {
-  if (commits.length === 1) return [commits[0].parents.map(() => NONE)]
+  const isChain = commits.every(
+    ({ parents }, i) => i === 0 || (parents.length === 1 && equalBytes(parents[0], commits[i - 1].hash)),
+  )
+  if (isChain) return commits.map(({ parents }, i) => (i === 0 ? parents.map(() => NONE) : [i - 1]))
   const positions = new KeyTable()
   return commits.map(({ hash, parents }, position) => {
     const found = parents.map((parent) => positions.find(parent))

@@ -166,14 +166,19 @@ export class Kernel {
   }
 
   /** Resolves to the commit's hash once it is stored, or to null if nothing was written. A throw leaves nothing. */
-  async commit(work: Work, { message, actor, quarantine }: CommitOptions): Promise<Hash | null> {
+  async commit(work: Work, options: CommitOptions): Promise<Hash | null> {
+    return (await this.finish(work, options)) ? this.log.dag.hashOf(work.writer.commit) : null
+  }
+
+  /** As `commit`, for a caller that needs no hash. Resolves to whether anything was written. */
+  async finish(work: Work, { message, actor, quarantine }: CommitOptions): Promise<boolean> {
     const { log, materializer } = this
     const { ops, commit, warnings } = work.writer
     work.ended = true
     this.turn.idle = false
     if (ops.length === 0) {
       this.#abandon(work)
-      return null
+      return false
     }
     try {
       checkRole(log, roleForCommit(ops, log.identity.key))
@@ -194,7 +199,7 @@ export class Kernel {
     for (const warning of warnings) this.warn(warning)
     if (log.store.durable) await log.flush()
     this.#announce(change)
-    return log.dag.hashOf(commit)
+    return true
   }
 
   /** A commit of membership ops, which takes the same way in as a peer's. `plan` runs with the writer's turn. */

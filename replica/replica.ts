@@ -83,11 +83,14 @@ export class Replica<S = AnySchema> {
   /** Runs `body` as one commit, and resolves to its value once that is stored. A throw leaves nothing. */
   async transaction<T>(body: (tx: Transaction<S>) => T | Promise<T>, options: Note = {}): Promise<T> {
     if (typeof body !== 'function') throw invalidArgument("A transaction's body", 'a function', body)
-    const tx = await this.begin(options)
+    // Each await costs a small write a twentieth of its time, so only promises get one.
+    const opening = this.#begin(options)
+    const tx = opening instanceof Promise ? await opening : opening
     try {
-      const value = await body(tx)
-      await tx.commit()
-      return value
+      const returned = body(tx)
+      const value = typeof returned === 'object' ? await returned : returned
+      await tx.finish()
+      return value as T
     } catch (error) {
       await tx.rollback()
       throw error
@@ -96,9 +99,7 @@ export class Replica<S = AnySchema> {
 
   /** Opens a transaction. Other writers and syncs wait until it is committed or rolled back. */
   async begin(options: Note = {}): Promise<Transaction<S>> {
-    checkOptions(options, NOTE_KEYS, 'transaction')
-    checkNote(options)
-    return new Transaction(this.#kernel, await this.#kernel.begin(), options)
+    return this.#begin(options)
   }
 
   /** Adds a function to this replica's Cypher. It is not stored or synced. */
@@ -192,5 +193,15 @@ export class Replica<S = AnySchema> {
 
   [Symbol.asyncDispose](): Promise<void> {
     return this.close()
+  }
+
+  #begin(options: Note): Transaction<S> | Promise<Transaction<S>> {
+    checkOptions(options, NOTE_KEYS, 'transaction')
+    checkNote(options)
+    const kernel = this.#kernel
+    const work = kernel.begin()
+    return work instanceof Promise
+      ? work.then((opened) => new Transaction(kernel, opened, options))
+      : new Transaction(kernel, work, options)
   }
 }

@@ -191,9 +191,14 @@ export class Transaction<S = AnySchema> {
 
   /** Resolves to the commit's hash once it is stored, or to null if nothing was written. A throw leaves nothing. */
   async commit(): Promise<Hash | null> {
-    while (this.#running) await this.#running
+    return (await this.finish()) ? this.kernel.log.dag.hashOf(this.work.writer.commit) : null
+  }
+
+  /** @internal As `commit`, without the cost of the hash's text. */
+  finish(): Promise<boolean> {
+    if (this.#running) return this.#running.then(() => this.finish())
     this.#access()
-    return this.kernel.commit(this.work, this.note)
+    return this.kernel.finish(this.work, this.note)
   }
 
   /** Undoes all of it. Does nothing once the transaction has ended. */

@@ -1,13 +1,18 @@
-// node --expose-gc measure.js LIBRARY LAYOUT WORKLOAD SIZE: prints one figure.
+// node --expose-gc measure.js LIBRARY LAYOUT WORKLOAD SIZE [once]: prints the first run's figure, and the warm one.
 import { join } from 'node:path'
-import { inScratchFolder } from '../harness.js'
+import { inScratchFolder, median } from '../harness.js'
 import { WORKLOADS } from './workloads.js'
 
-const [name, layout, workload, size] = process.argv.slice(2)
+const WARM_UP_MS = 2500
+const [name, layout, workload, size, once] = process.argv.slice(2)
 const library = (await import(name === 'weft' ? './weft.js' : `../peers/${name}.js`)).default(layout)
 
 await inScratchFolder(async (folder) => {
-  // Every library gets the same warm-up. Memory gets none, since a WASM heap never shrinks.
-  if (workload !== 'memory') await WORKLOADS[workload](library, 10_000, join(folder, 'warm'))
-  console.log(await WORKLOADS[workload](library, Number(size), join(folder, 'measured')))
+  let runs = 0
+  const run = () => WORKLOADS[workload](library, Number(size), join(folder, String(runs++)))
+  const warmAtMs = performance.now() + WARM_UP_MS
+  const first = await run()
+  if (once) return console.log(JSON.stringify({ first, warm: first }))
+  while (performance.now() < warmAtMs) await run()
+  console.log(JSON.stringify({ first, warm: median([await run(), await run(), await run()]) }))
 })

@@ -19,23 +19,20 @@ export default async ({ quick }) => {
     ['heal', 'Size of a sync after 500 commits on each side', 'KB', 0.3],
   ]
   const rows = workloads.map(([workload, title, unit, target]) => {
-    const measure = (library, layout, times) => {
-      const figures = Array.from({ length: times }, () => runAlone(script('measure'), library, layout, workload, size))
-      return median(figures) / (unit === 'KB' ? 1000 : 1)
-    }
-    const times = unit === 'KB' ? 1 : runs
+    // Sizes don't vary, and memory needs a fresh process, since a WASM heap never shrinks.
+    const timed = unit === 'ms' && !quick
+    const measure = (library, layout, once) =>
+      runAlone(script('measure'), library, layout, workload, size, ...(once ? ['once'] : []))
     // A peer's better layout counts. One run picks it, since the slower one can take a minute.
-    const [yjs, loro] = ['yjs', 'loro'].map((peer) => {
-      const [nested, flat] = ['nested', 'flat'].map((layout) => measure(peer, layout, 1))
-      return times === 1 ? Math.min(nested, flat) : measure(peer, nested < flat ? 'nested' : 'flat', times)
+    const peers = ['yjs', 'loro'].map((peer) => {
+      const [nested, flat] = ['nested', 'flat'].map((layout) => ({ layout, ...measure(peer, layout, true) }))
+      const better = nested.first < flat.first ? nested : flat
+      return timed ? measure(peer, better.layout, false) : better
     })
-    const weft = measure('weft', '', times)
-    return [
-      title,
-      ...[weft, yjs, loro].map((value) => figure(value, unit)),
-      (weft / Math.min(yjs, loro)).toFixed(2),
-      String(target),
-    ]
+    const weft = measure('weft', '', !timed)
+    const ratio = (run) => (weft[run] / Math.min(...peers.map((peer) => peer[run]))).toFixed(2)
+    const figures = [weft, ...peers].map(({ warm }) => figure(warm / (unit === 'KB' ? 1000 : 1), unit))
+    return [title, ...figures, ratio('warm'), timed ? ratio('first') : '', String(target)]
   })
 
   const durable = Array.from({ length: runs }, () => runAlone(script('durable'), size / 10))
@@ -44,7 +41,7 @@ export default async ({ quick }) => {
   )
   const { loadMs, peakBytes } = runAlone(script('large'), size * 10)
   return [
-    { title: 'Replication', columns: ['Workload', 'Weft', 'Yjs', 'Loro', 'Ratio to the best', 'Target'], rows },
+    { title: 'Replication', columns: ['Workload', 'Weft', 'Yjs', 'Loro', 'Ratio', 'First run', 'Target'], rows },
     {
       title: 'Durable writes',
       columns: ['Write', 'Each', 'Ratio', 'Target'],

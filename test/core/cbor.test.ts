@@ -3,11 +3,12 @@ import fc from 'fast-check'
 import { expect, test } from 'vitest'
 import { compareText, fromHex, longerThan, toHex } from '../../core/bytes.ts'
 import { decode, encode, wireInteger } from '../../core/cbor.ts'
+import { MAX_TIME_MS, makeCommit } from '../../core/commit.ts'
 import { KeyTable, NONE } from '../../core/key-table.ts'
 import { valueFromWire, valueToWire } from '../../core/value-codec.ts'
 import { floatOf, integerOf, sameValue } from '../../core/values.ts'
 import { WeftError } from '../../index.ts'
-import { byCodePoint, cbor } from '../support/reference.js'
+import { byCodePoint, cbor, sha256 } from '../support/reference.js'
 import { failure } from '../support/replicas.ts'
 
 const seeded = { seed: 1, numRuns: 500 }
@@ -38,6 +39,26 @@ test('cbor-x writes the subset as a separate encoder does', () => {
     fc.property(wire, (item) => toHex(encode(item)) === toHex(cbor(item))),
     seeded,
   )
+})
+
+test("a commit's hash is that of its CBOR, whatever the size of each part", () => {
+  const hash = fc.uint8Array({ minLength: 32, maxLength: 32 })
+  const timeMs = fc.oneof(fc.nat(70_000), fc.integer({ min: 0, max: MAX_TIME_MS }))
+  const bodyBytes = fc.oneof(fc.nat(300), fc.integer({ min: 4000, max: 4200 }), fc.nat(70_000))
+  const parts = fc.tuple(
+    hash,
+    fc.array(hash, { maxLength: 30 }),
+    timeMs,
+    fc.option(fc.string()),
+    fc.option(fc.string({ minLength: 1 })),
+    bodyBytes,
+  )
+  const property = fc.property(parts, ([keyBytes, parents, timeMs, message, actor, size]) => {
+    const body = new Uint8Array(size).fill(size)
+    const commit = makeCommit({ author: { key: toHex(keyBytes), keyBytes }, parents, timeMs, message, actor, body })
+    return toHex(commit.hash) === sha256(cbor([keyBytes, parents, timeMs, message, actor, body])).toString('hex')
+  })
+  fc.assert(property, seeded)
 })
 
 test('every value comes back as it went', () => {
