@@ -1,0 +1,85 @@
+import { invalidArgument } from '../core/arguments.ts'
+import type { CommitIndex } from '../core/history.ts'
+import { NONE } from '../core/key-table.ts'
+import { SnapshotReader, SnapshotWriter } from '../core/snapshot.ts'
+import { admit, differentGraphs, graphIdFor, MissingParents } from '../oplog/admission.ts'
+import { Dag } from '../oplog/dag.ts'
+import type { Log } from '../oplog/log.ts'
+import { Membership } from '../oplog/membership.ts'
+import { unpackSegment } from '../oplog/segment.ts'
+import { checkSignatures } from '../oplog/vouching.ts'
+import { type BundleSource, readBundle, writeBundle } from './bundle-format.ts'
+
+/** A bundle that is about to be written. */
+export interface OutgoingBundle {
+  readonly commits: number
+  readonly pieces: AsyncIterable<Uint8Array>
+}
+
+/** Bundles every commit that is neither in `known` nor an ancestor of one. */
+export async function bundleOf(log: Log, known: readonly CommitIndex[]): Promise<OutgoingBundle> {
+  await log.flush()
+  const { dag } = log
+  const commits = dag.outside(known, log.segments.storedCommits)
+  const past = dag.ancestry.pastOf(known)
+  const base = new Set<CommitIndex>()
+  for (const commit of known.length === 0 ? [] : commits) {
+    for (const parent of dag.parentsOf(commit)) if (dag.ancestry.includes(past, parent)) base.add(parent)
+  }
+  const header = { graph: dag.hashOf(0), base: log.hashesOf([...base]) }
+  return { commits: commits.length, pieces: writeBundle(header, log.pack(commits)) }
+}
+
+export function sourceInMemory(bytes: Uint8Array | ArrayBuffer | Blob): BundleSource {
+  const subject = 'The bundle'
+  if (bytes instanceof ArrayBuffer) return sourceInMemory(new Uint8Array(bytes))
+  if (bytes instanceof Uint8Array) {
+    const read = async (start: number, length: number) => new Uint8Array(bytes.subarray(start, start + length))
+    return { subject, sizeBytes: bytes.length, read }
+  }
+  if (!(bytes instanceof Blob)) throw invalidArgument('A bundle', 'a Uint8Array, an ArrayBuffer or a Blob', bytes)
+  const read = async (start: number, length: number) =>
+    new Uint8Array(await bytes.slice(start, start + length).arrayBuffer())
+  return { subject, sizeBytes: bytes.size, read }
+}
+
+/**
+ * Reads a bundle to its end and changes nothing. If this resolves, the log will take all of the bundle or none:
+ * segments are stored one by one, so a fault in a late one has to be found before the first goes in.
+ */
+export async function checkBundle(log: Log, source: BundleSource, afterSegment: () => void): Promise<void> {
+  const { graph, base, segments } = await readBundle(source)
+  if (log.dag.size > 0 && graph !== log.dag.hashOf(0)) throw differentGraphs(log.dag.hashOf(0), graph)
+  const missing = base.filter((hash) => log.dag.find(hash) === NONE)
+  if (missing.length > 0) throw new MissingParents(missing)
+
+  let rehearse: ((packed: Uint8Array) => void) | undefined
+  let last: Uint8Array | undefined
+  for await (const packed of segments) {
+    if (last) {
+      rehearse ??= rehearsal(log)
+      rehearse(last)
+    }
+    last = packed
+    afterSegment()
+  }
+  // A lone segment enters whole or not at all, which spares a small bundle the copy of a long history.
+  if (last) rehearse?.(last)
+}
+
+/** Admits segments to a copy of the DAG. Whether a commit may enter depends on its past alone, so the verdicts last. */
+function rehearsal(log: Log): (packed: Uint8Array) => void {
+  const out = new SnapshotWriter()
+  log.dag.save(out)
+  log.members.save(out)
+  const copy = new SnapshotReader(out.finish())
+  const dag = new Dag()
+  const members = new Membership(dag)
+  dag.load(copy)
+  members.load(copy)
+  return (packed) => {
+    const segment = unpackSegment(packed)
+    checkSignatures(segment, graphIdFor(dag, segment.commits))
+    admit(dag, members, segment.commits, false)
+  }
+}

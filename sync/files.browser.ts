@@ -1,0 +1,10 @@
+import { WeftError } from '../core/errors.ts'
+import type * as node from './files.node.ts'
+
+export const isFile: typeof node.isFile = async () => false
+export const withBundleFile: typeof node.withBundleFile = refuse
+export const writeBundleFile: typeof node.writeBundleFile = refuse
+
+async function refuse(): Promise<never> {
+  throw new WeftError('UNSUPPORTED', 'A browser has no file paths. Use db.bundle, and db.applyBundle with a File.')
+}
