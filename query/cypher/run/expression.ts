@@ -1,0 +1,419 @@
+import type { EntityKind } from '../../../core/entities.ts'
+import { assert } from '../../../core/errors.ts'
+import { NONE } from '../../../core/key-table.ts'
+import type { Slot } from '../../../materialize/slots.ts'
+import { checkAlive, propertiesOf, property, slice, subscript } from '../../values/access.ts'
+import { add, concatenate, divide, modulo, multiply, negate, power, subtract } from '../../values/arithmetic.ts'
+import { checkListLength, spend } from '../../values/budget.ts'
+import { equals, greaterOrEqual, greaterThan, inList, lessOrEqual, lessThan } from '../../values/compare.ts'
+import { wrongType } from '../../values/errors.ts'
+import { not, truth, xor } from '../../values/logic.ts'
+import { EdgeRef, isQueryList, NodeRef, type QueryList, type QueryValue } from '../../values/query-value.ts'
+import { matchesRegex } from '../../values/regex.ts'
+import { contains as containsText, endsWith, isNormalized, startsWith } from '../../values/text.ts'
+import { hasType, TYPES } from '../../values/types.ts'
+import type { Expression, Variable } from '../ast.ts'
+import { pointAt } from '../errors.ts'
+import { contains, type ExpressionOf, entityOf, isEntity } from '../plan/expressions.ts'
+import type { Compiler } from './compiler.ts'
+import { compileHasLabels } from './labels.ts'
+import type { Action } from './pipeline.ts'
+
+/** An expression, compiled. It reads the row in the frame. */
+export type Evaluate = () => QueryValue
+
+const ARITHMETIC = { '+': add, '-': subtract, '*': multiply, '/': divide, '%': modulo, '^': power, '||': concatenate }
+/** A function call counts as this many cheap rows. */
+const CALL_FUEL = 4
+
+export function compileValue(e: Expression, compiler: Compiler): Evaluate {
+  const evaluate = compileAnew(e, compiler)
+  const isWorthKeeping = e.kind === 'list' || e.kind === 'map' || e.kind === 'function' || e.kind === 'arithmetic'
+  return isWorthKeeping && isConstant(e, compiler) ? oncePerRun(evaluate, compiler) : evaluate
+}
+
+/** Whether it has one value throughout a run. */
+export function isConstant(e: Expression, { functions }: Compiler): boolean {
+  return !contains(e, (part) => {
+    if (part.kind !== 'function') return part.kind === 'variable'
+    const dependsOn = functions.find(part.name)?.dependsOn
+    return dependsOn !== 'nothing' && dependsOn !== 'statement'
+  })
+}
+
+/** Not folded into the plan: it may read parameters, and must fail only if a row reaches it. */
+export function oncePerRun<T>(compute: () => T, { frame }: Compiler): () => T {
+  let result: T | undefined
+  const forget = () => {
+    result = undefined
+  }
+  return () => {
+    if (result === undefined) {
+      result = compute()
+      frame.defer(forget)
+    }
+    return result
+  }
+}
+
+/** Gives the slot of the node or edge that an expression is, or NONE for null. */
+export function compileSlot(e: Expression, kind: EntityKind, compiler: Compiler): () => Slot {
+  const { slots } = compiler.frame
+  if (e.kind === 'variable' && e.variable.kind === kind) {
+    const { id } = e.variable
+    return () => slots[id]
+  }
+  const evaluate = compileValue(e, compiler)
+  const [Ref, type] = kind === 'node' ? [NodeRef, TYPES.NODE] : [EdgeRef, TYPES.RELATIONSHIP]
+  return () => {
+    const value = evaluate()
+    if (value instanceof Ref) return value.slot
+    if (value === null) return NONE
+    throw pointAt(wrongType('This part of the pattern', type, value), e.at)
+  }
+}
+
+/** Gives a value as `variable` is held: a node or an edge as its slot. */
+export function compileHeld(variable: Variable, e: Expression, compiler: Compiler): Evaluate {
+  return isEntity(variable) ? compileSlot(e, variable.kind as EntityKind, compiler) : compileValue(e, compiler)
+}
+
+export function compileLet(variable: Variable, e: Expression, compiler: Compiler): Action {
+  const { slots, values } = compiler.frame
+  const { id } = variable
+  const evaluate = compileHeld(variable, e, compiler)
+  if (isEntity(variable)) {
+    return () => {
+      slots[id] = evaluate() as Slot
+      return true
+    }
+  }
+  return () => {
+    values[id] = evaluate()
+    return true
+  }
+}
+
+/** Makes the errors of `evaluate` point at a place in the text. */
+export function located<T>(at: number, evaluate: () => T): () => T {
+  return () => {
+    try {
+      return evaluate()
+    } catch (error) {
+      throw pointAt(error, at)
+    }
+  }
+}
+
+function compileAnew(e: Expression, compiler: Compiler): Evaluate {
+  const { frame } = compiler
+  const { graph } = frame
+  const compile = (part: Expression) => compileValue(part, compiler)
+  const unary = (operand: Expression, apply: (value: QueryValue) => QueryValue) => {
+    const evaluate = compile(operand)
+    return located(e.at, () => apply(evaluate()))
+  }
+  switch (e.kind) {
+    case 'literal': {
+      const { value } = e
+      return () => value
+    }
+    case 'parameter': {
+      const position = compiler.parameters.get(e.name) as number
+      return () => frame.run.params[position]
+    }
+    case 'variable':
+      return compileVariable(e.variable, compiler)
+    case 'list': {
+      const items = e.items.map(compile)
+      return () => items.map((item) => item())
+    }
+    case 'map':
+    case 'mapProjection':
+      return compileMap(e, compiler)
+    case 'property':
+      return compileProperty(e, compiler)
+    case 'index': {
+      const index = compile(e.index)
+      return unary(e.subject, (subject) => subscript(subject, index(), graph))
+    }
+    case 'slice': {
+      const [from, to] = [e.from && compile(e.from), e.to && compile(e.to)]
+      return unary(e.subject, (list) => slice(list, from?.(), to?.()))
+    }
+    case 'and':
+    case 'or':
+      return located(e.at, connective(e.operands.map(compile), e.kind === 'or'))
+    case 'xor': {
+      const operands = e.operands.map(compile)
+      return located(e.at, () => operands.reduce<QueryValue>((result, operand) => xor(result, operand()), false))
+    }
+    case 'not':
+      return unary(e.operand, not)
+    case 'negate':
+      return unary(e.operand, negate)
+    case 'isNull': {
+      const operand = compile(e.operand)
+      return () => operand() === null
+    }
+    case 'isType':
+      return unary(e.operand, (value) => hasType(value, e.type))
+    case 'isNormalized':
+      return unary(e.operand, (value) => isNormalized(value, e.form))
+    case 'binary':
+      return compileBinary(e, compiler)
+    case 'arithmetic':
+      return compileArithmetic(e, compiler)
+    case 'hasLabels':
+      return located(e.at, compileHasLabels(e, compile, compiler))
+    case 'function':
+      return compileCall(e, compiler)
+    case 'case':
+      return compileCase(e, compiler)
+    case 'comprehension':
+    case 'quantifier':
+    case 'reduce':
+      return located(e.at, compileLoop(e, compiler))
+    case 'subquery':
+      assert(false, 'the planner to have hoisted each subquery')
+  }
+}
+
+export function compileVariable({ id, kind }: Variable, { frame: { slots, values } }: Compiler): Evaluate {
+  if (kind === 'node') return () => (slots[id] === NONE ? null : new NodeRef(slots[id]))
+  if (kind === 'edge') return () => (slots[id] === NONE ? null : new EdgeRef(slots[id]))
+  return () => values[id]
+}
+
+function compileProperty({ subject, key, at }: ExpressionOf<'property'>, compiler: Compiler): Evaluate {
+  const { graph, slots } = compiler.frame
+  const variable = entityOf(subject)
+  if (!variable) {
+    const evaluate = compileValue(subject, compiler)
+    return located(at, () => property(evaluate(), key, graph))
+  }
+  const { id } = variable
+  const table = graph.table(variable.kind as EntityKind)
+  // A column reads NONE as null.
+  const column = table.column(key)
+  if (!compiler.writes) return () => column.get(slots[id])
+  return located(at, () => {
+    if (slots[id] !== NONE) checkAlive(table, slots[id])
+    return column.get(slots[id])
+  })
+}
+
+function compileMap(e: ExpressionOf<'map' | 'mapProjection'>, compiler: Compiler): Evaluate {
+  const keys = e.entries.map(({ key }) => key)
+  const values = e.entries.map(({ value }) => compileValue(value, compiler))
+  const fill = (map: Map<string, QueryValue>) => {
+    for (let i = 0; i < keys.length; i++) map.set(keys[i], values[i]())
+    return map
+  }
+  if (e.kind === 'map') return () => fill(new Map())
+  const subject = compileValue(e.subject, compiler)
+  return located(e.at, () => {
+    const source = subject()
+    return source === null ? null : fill(new Map(e.all ? propertiesOf(source, compiler.frame.graph) : undefined))
+  })
+}
+
+/** AND stops at the first false, and OR at the first true. */
+function connective(operands: readonly Evaluate[], decisive: boolean): Evaluate {
+  return () => {
+    let result: boolean | null = !decisive
+    for (let i = 0; i < operands.length; i++) {
+      const value = truth(operands[i]())
+      if (value === decisive) return value
+      if (value === null) result = null
+    }
+    return result
+  }
+}
+
+function compileBinary(e: ExpressionOf<'binary'>, compiler: Compiler): Evaluate {
+  const { frame } = compiler
+  const left = compileValue(e.left, compiler)
+  const right = compileValue(e.right, compiler)
+  // A closure for each operator, so that V8 can inline the operation.
+  switch (e.operator) {
+    case '=':
+      return () => equals(left(), right())
+    case '<>':
+      return () => {
+        const equal = equals(left(), right())
+        return equal === null ? null : !equal
+      }
+    case '<':
+      return () => lessThan(left(), right())
+    case '<=':
+      return () => lessOrEqual(left(), right())
+    case '>':
+      return () => greaterThan(left(), right())
+    case '>=':
+      return () => greaterOrEqual(left(), right())
+    case 'startsWith':
+      return () => startsWith(left(), right())
+    case 'endsWith':
+      return () => endsWith(left(), right())
+    case 'contains':
+      return () => containsText(left(), right())
+    case '=~':
+      return located(e.at, () => {
+        frame.fuel -= 8 * CALL_FUEL
+        return matchesRegex(left(), right(), frame.run.context)
+      })
+    case 'in': {
+      const members = isConstant(e.right, compiler) ? oncePerRun(() => plainSetOf(right()), compiler) : () => null
+      return located(e.at, () => {
+        const item = left()
+        const set = members()
+        if (set && isPlain(item)) return set.has(item)
+        const list = right()
+        if (isQueryList(list)) frame.fuel -= list.length >> 2
+        return inList(item, list)
+      })
+    }
+  }
+}
+
+/** Whether the value equals, among such values, just what a Set takes as the same. */
+function isPlain(value: QueryValue): boolean {
+  return typeof value === 'string' || (typeof value === 'number' && !Number.isNaN(value))
+}
+
+function plainSetOf(list: QueryValue): Set<QueryValue> | null {
+  return isQueryList(list) && list.length > 8 && list.every(isPlain) ? new Set(list) : null
+}
+
+function compileArithmetic({ first, rest, at }: ExpressionOf<'arithmetic'>, compiler: Compiler): Evaluate {
+  const start = compileValue(first, compiler)
+  const operations = rest.map(({ operator }) => ARITHMETIC[operator])
+  const operands = rest.map(({ operand }) => compileValue(operand, compiler))
+  return () => {
+    try {
+      let result = start()
+      for (let i = 0; i < operands.length; i++) result = operations[i](result, operands[i]())
+      return result
+    } catch (error) {
+      throw pointAt(error, at)
+    }
+  }
+}
+
+function compileCall({ name, args, at }: ExpressionOf<'function'>, compiler: Compiler): Evaluate {
+  const { frame, functions } = compiler
+  const definition = functions.find(name)
+  assert(definition?.kind === 'scalar', `${name} to be a scalar function`)
+  const operands = args.map((arg) => compileValue(arg, compiler))
+  if (name === 'coalesce') {
+    return () => {
+      let value: QueryValue = null
+      for (let i = 0; value === null && i < operands.length; i++) value = operands[i]()
+      return value
+    }
+  }
+  // A user's function may take any time at all, so the clock is read after each row that calls one.
+  const fuel = definition.dependsOn === 'chance' && name !== 'rand' ? 2 ** 16 : CALL_FUEL
+  return () => {
+    const values = new Array<QueryValue>(operands.length)
+    for (let i = 0; i < operands.length; i++) values[i] = operands[i]()
+    try {
+      const result = definition.call(values, frame.run.context)
+      frame.fuel -= isQueryList(result) ? fuel + result.length : fuel
+      return result
+    } catch (error) {
+      throw pointAt(error, at)
+    }
+  }
+}
+
+function compileCase(e: ExpressionOf<'case'>, compiler: Compiler): Evaluate {
+  const bind = e.subject && compileLet(e.subject.variable, e.subject.expression, compiler)
+  const whens = e.branches.map(({ when }) => compileValue(when, compiler))
+  const results = e.branches.map(({ result }) => compileValue(result, compiler))
+  const otherwise = e.otherwise && compileValue(e.otherwise, compiler)
+  return located(e.at, () => {
+    bind?.()
+    for (let i = 0; i < whens.length; i++) if (truth(whens[i]())) return results[i]()
+    return otherwise ? otherwise() : null
+  })
+}
+
+export function checkList(value: QueryValue): QueryList {
+  if (isQueryList(value)) return value
+  throw wrongType('What follows IN', TYPES.LIST, value)
+}
+
+/** Sets a variable of any kind to a value. */
+export function compileSetter({ id, kind }: Variable, { frame }: Compiler): (value: QueryValue) => void {
+  const { slots, values } = frame
+  if (kind === 'node' || kind === 'edge') {
+    return (value) => {
+      slots[id] = value === null ? NONE : (value as NodeRef | EdgeRef).slot
+    }
+  }
+  return (value) => {
+    values[id] = value
+  }
+}
+
+function compileLoop(e: ExpressionOf<'comprehension' | 'quantifier' | 'reduce'>, compiler: Compiler): Evaluate {
+  const { frame } = compiler
+  const compile = (part: Expression) => compileValue(part, compiler)
+  const set = compileSetter(e.variable, compiler)
+  const source = compile(e.list)
+  const over = (loop: (list: QueryList) => QueryValue) => () => {
+    const list = source()
+    if (list === null) return null
+    frame.fuel -= checkList(list).length
+    return loop(list as QueryList)
+  }
+  const enter = (item: QueryValue) => {
+    spend(4)
+    set(item)
+  }
+  if (e.kind === 'reduce') {
+    const [initial, step, setAccumulator] = [
+      compile(e.initial),
+      compile(e.step),
+      compileSetter(e.accumulator, compiler),
+    ]
+    return over((list) => {
+      let result = initial()
+      for (const item of list) {
+        enter(item)
+        setAccumulator(result)
+        result = step()
+      }
+      return result
+    })
+  }
+  const where = e.where && compile(e.where)
+  if (e.kind === 'comprehension') {
+    const result = e.result && compile(e.result)
+    return over((list) => {
+      checkListLength(list.length, 'The list')
+      const results: QueryValue[] = []
+      for (const item of list) {
+        enter(item)
+        if (!where || truth(where())) results.push(result ? result() : item)
+      }
+      return results
+    })
+  }
+  // Each quantifier counts the items with one verdict, and is decided once there are enough.
+  const { quantifier } = e
+  const enough = quantifier === 'single' ? 2 : 1
+  return over((list) => {
+    let count = 0
+    let unknown = false
+    for (const item of list) {
+      enter(item)
+      const verdict = truth((where as Evaluate)())
+      if (verdict === null) unknown = true
+      else if (verdict === (quantifier !== 'all') && ++count === enough) return quantifier === 'any'
+    }
+    return unknown ? null : quantifier === 'single' ? count === 1 : quantifier !== 'any'
+  })
+}

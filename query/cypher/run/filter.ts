@@ -1,0 +1,48 @@
+import { WeftError } from '../../../core/errors.ts'
+import { NONE } from '../../../core/key-table.ts'
+import { truth } from '../../values/logic.ts'
+import type { Expression } from '../ast.ts'
+import { pointAt } from '../errors.ts'
+import { entityOf } from '../plan/expressions.ts'
+import type { Filter } from '../plan/operators.ts'
+import type { Compiler } from './compiler.ts'
+import { compileValue } from './expression.ts'
+import { type Action, inTurn } from './pipeline.ts'
+
+export function compileFilter({ where, lenient }: Filter, compiler: Compiler): Action {
+  const test = compileTest(where, compiler)
+  return lenient ? () => orElse(test, true) : test
+}
+
+/** For work done ahead of the place that the query gave it: should it fail there too, the error is raised then. */
+export function orElse<T>(work: () => T, fallback: T): T {
+  try {
+    return work()
+  } catch (error) {
+    if (error instanceof WeftError && error.code === 'CYPHER_ERROR') return fallback
+    throw error
+  }
+}
+
+/** Whether a predicate is true, as opposed to false or null. */
+export function compileTest(e: Expression, compiler: Compiler): Action {
+  if (e.kind === 'and') return inTurn(e.operands.map((operand) => compileTest(operand, compiler)))
+  if (e.kind === 'binary' && (e.operator === '=' || e.operator === '<>')) {
+    const [left, right] = [entityOf(e.left), entityOf(e.right)]
+    if (left && left.kind === right?.kind) {
+      const { slots } = compiler.frame
+      const [a, b, equal] = [left.id, right.id, e.operator === '=']
+      return () => (slots[a] === slots[b]) === equal && slots[a] !== NONE && slots[b] !== NONE
+    }
+  }
+  const evaluate = compileValue(e, compiler)
+  return () => {
+    const value = evaluate()
+    if (value === true || value === false || value === null) return value === true
+    try {
+      return truth(value) === true
+    } catch (error) {
+      throw pointAt(error, e.at)
+    }
+  }
+}
