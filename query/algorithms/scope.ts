@@ -84,7 +84,12 @@ export class Scope {
 }
 
 function labelsNamed(table: Table, names: string | readonly string[]): Label[] {
-  return [...new Set([names].flat())].flatMap((name) => table.labels.find(name) ?? [])
+  const labels: Label[] = []
+  for (const name of typeof names === 'string' ? [names] : names) {
+    const label = table.labels.find(name)
+    if (label && !labels.includes(label)) labels.push(label)
+  }
+  return labels
 }
 
 /** Throws NOT_FOUND unless the node is visible. */

@@ -31,6 +31,16 @@ export function complete<T>(task: Task<T>, name: string, timeoutMs = Infinity): 
   }
 }
 
+/** Collects what a generator gives between its pauses. */
+export function* gathered<T>(items: Iterable<T | undefined>): Task<T[]> {
+  const all: T[] = []
+  for (const item of items) {
+    if (item === undefined) yield
+    else all.push(item)
+  }
+  return all
+}
+
 /** A stable merge sort. The built-in one can't pause, and takes a second for a million ids. */
 export function* sorted(items: ArrayLike<number>, compare: (a: number, b: number) => number): Task<Int32Array> {
   const pace = new Pace()
