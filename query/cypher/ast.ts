@@ -101,7 +101,6 @@ export interface Project {
 export interface Grouping {
   readonly keys: readonly Binding[]
   readonly aggregates: readonly Aggregate[]
-  readonly having?: Expression
 }
 
 export interface Aggregate {

@@ -2,7 +2,7 @@ import { didYouMean, quote } from '../../../core/arguments.ts'
 import type { WeftError } from '../../../core/errors.ts'
 import { TYPES } from '../../values/types.ts'
 import type { Expression } from '../ast.ts'
-import { syntaxError } from '../errors.ts'
+import { syntaxError, unsupported } from '../errors.ts'
 import { type FunctionDefinition, signatureText } from '../functions/definition.ts'
 import type { ExpressionOf } from '../parse/syntax.ts'
 import type { Checker, Place } from './checker.ts'
@@ -111,6 +111,8 @@ const FOREIGN_NAMES = new Map(
 )
 
 function unknownFunction({ catalog }: Checker, { name, at }: CallSyntax): WeftError {
+  if (/^(linenumber|file)$/i.test(name))
+    return unsupported(`${name}()`, 'Put what you need in a column of the file.', at)
   const known = catalog.functions.list().map(({ definition }) => definition.name)
   const counterpart = FOREIGN_NAMES.get(name.toLowerCase())
   let hint = counterpart ? ` Use ${counterpart}().` : pluginHint(name, 'db.defineFunction') || didYouMean(name, known)

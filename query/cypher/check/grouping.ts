@@ -1,6 +1,6 @@
 import { quote } from '../../../core/arguments.ts'
 import type { WeftError } from '../../../core/errors.ts'
-import type { Aggregate, Binding, Expression } from '../ast.ts'
+import type { Aggregate, Binding } from '../ast.ts'
 import { syntaxError } from '../errors.ts'
 import type { AggregateFunction } from '../functions/definition.ts'
 import type { ExpressionOf, ExpressionSyntax, ItemSyntax, Name, ProjectionSyntax } from '../parse/syntax.ts'
@@ -50,9 +50,10 @@ export class GroupingBuilder {
   readonly keys: Binding[] = []
   readonly aggregates: Aggregate[] = []
   readonly computedKeys: Computed[] = []
+  /** Where the items and HAVING stand. */
+  readonly place: Place
   readonly #computedAggregates: Computed[] = []
   readonly #keysOfItems = new Map<ItemSyntax, Declared>()
-  readonly #place: Place
 
   constructor(
     private readonly checker: Checker,
@@ -62,38 +63,31 @@ export class GroupingBuilder {
   ) {
     if (groupBy) for (const key of groupBy) this.#addListedKey(key, items)
     else {
-      const plain = items.filter(({ expression }) => !hasAggregate(checker, expression))
-      for (const item of plain) this.#keysOfItems.set(item, this.#addKey(item.expression))
+      for (const item of items) {
+        const { expression } = item
+        if (!hasAggregate(checker, expression)) this.#keysOfItems.set(item, this.#addKey(expression))
+        // `n { .name, friends: collect(f) }` gives one map per n.
+        else if (expression.kind === 'mapProjection') this.#addKey(expression.subject)
+      }
     }
     // openCypher lets an item with an aggregate repeat only the keys that are variables or their properties.
     const usable = groupBy ? this.computedKeys : this.computedKeys.filter(({ syntax }) => isPropertyPath(syntax))
-    this.#place = { ...placeAfter(input, usable, notGrouped), aggregate: (call, fn) => this.aggregate(call, fn) }
+    this.place = { ...placeAfter(input, usable, notGrouped), aggregate: (call, fn) => this.aggregate(call, fn) }
   }
 
   item(item: ItemSyntax): Typed {
     const key = this.#keysOfItems.get(item)
-    return key ? reference(key, item.at) : this.checker.expression(item.expression, this.#place)
+    return key ? reference(key, item.at) : this.checker.expression(item.expression, this.place)
   }
 
-  /** HAVING reads keys, aggregates, and the items by their names. */
-  having(syntax: ExpressionSyntax, items: ReadonlyMap<string, Typed>): Expression {
-    const place = this.#place
-    const computed: Place['computed'] = (part, scope) => {
-      const named = part.kind === 'variable' && scope.peek(part.name) === place.scope.peek(part.name)
-      return (named ? items.get(part.name) : undefined) ?? place.computed?.(part, scope)
-    }
-    return this.checker.predicate(syntax, { ...place, computed })
+  has(call: ExpressionSyntax): boolean {
+    return this.#computedAggregates.some(({ syntax }) => sameSyntax(syntax, call))
   }
 
-  /** What stands for this aggregate, if the projection has it already. */
-  find(call: ExpressionSyntax): Typed | undefined {
-    const same = this.#computedAggregates.find(({ syntax }) => sameSyntax(syntax, call))
-    return same && reference(same.declared, call.at)
-  }
-
+  /** Adds the aggregate, unless it is there already. Gives what stands for its result. */
   aggregate(call: ExpressionOf<'function'>, definition: AggregateFunction): Typed {
-    const known = this.find(call)
-    if (known) return known
+    const known = this.#computedAggregates.find(({ syntax }) => sameSyntax(syntax, call))
+    if (known) return reference(known.declared, call.at)
     const { distinct, at } = call
     const { args, type } = checkArguments(this.checker, call, definition, { scope: this.input, inAggregate: true })
     const declared = this.checker.fresh(type)

@@ -1,10 +1,9 @@
 import { quote } from '../../../core/arguments.ts'
 import { compareText } from '../../../core/bytes.ts'
-import type { Project } from '../ast.ts'
+import type { Binding, Expression, Project, Variable } from '../ast.ts'
 import { syntaxError } from '../errors.ts'
 import type { ExpressionSyntax, ItemSyntax, Name, ProjectionSyntax } from '../parse/syntax.ts'
 import type { Checker, Place } from './checker.ts'
-import { checkArguments } from './functions.ts'
 import { type Computed, GroupingBuilder, hasAggregate, notGrouped, placeAfter } from './grouping.ts'
 import { checkRowCount } from './row-count.ts'
 import { type Declared, Scope, type Typed } from './scope.ts'
@@ -16,36 +15,32 @@ export function checkProjection(
   syntax: ProjectionSyntax,
   input: Scope,
   needsNames: boolean,
-): { clause: Project; output: Scope } {
+): { clauses: Project[]; output: Scope } {
   const { distinct, groupBy, having } = syntax
   const items = [...expandStar(syntax, input), ...syntax.items.filter((item) => !repeatsStar(syntax, item, input))]
   const groups = groupBy || having || syntax.items.some(({ expression }) => hasAggregate(checker, expression))
   const builder = groups ? new GroupingBuilder(checker, input, items, groupBy) : undefined
 
   const output = new Scope(input.parent)
-  const values = new Map<string, Typed>()
   const computed: Computed[] = []
   const bindings = items.map((item) => {
     const { column, at } = item
-    if (values.has(column)) {
+    if (output.own.has(column)) {
       throw syntaxError('ColumnNameConflict', `Two items are named ${quote(column)}. Rename one with AS.`, at)
     }
     const value = builder?.item(item) ?? checker.expression(item.expression, { scope: input })
     const declared = declareItem(checker, column, value)
-    values.set(column, value)
     output.own.set(column, declared)
     computed.push({ syntax: item.expression, declared })
     return { variable: declared.variable, expression: value.expression }
   })
 
   const projected = { checker, syntax, input, output, computed, builder }
+  const condition =
+    builder && having && checker.predicate(having, { ...builder.place, scope: scopeOver(builder.place.scope, output) })
   const clause: Project = {
     kind: 'project',
-    grouping: builder && {
-      keys: builder.keys,
-      aggregates: builder.aggregates,
-      having: having && builder.having(having, values),
-    },
+    grouping: builder && { keys: builder.keys, aggregates: builder.aggregates },
     items: bindings,
     distinct,
     orderBy: syntax.orderBy.map(({ expression, descending }) => ({
@@ -57,7 +52,23 @@ export function checkProjection(
     where: syntax.where && checker.predicate(syntax.where, placeAfterItems(projected, syntax.where)),
   }
   for (const item of items) checkNamed(item, needsNames)
-  return { clause, output }
+  return { clauses: condition ? withHaving(clause, condition) : [clause], output }
+}
+
+/** HAVING reads the items, but comes before DISTINCT and LIMIT. So it is the WHERE of a projection before those. */
+function withHaving({ grouping, items, ...rest }: Project, where: Expression): Project[] {
+  const pass = ({ variable }: { variable: Variable }): Binding => ({
+    variable,
+    expression: { kind: 'variable', variable, at: where.at },
+  })
+  const listed = new Set(items.map(({ variable }) => variable))
+  const others = [...(grouping?.keys ?? []), ...(grouping?.aggregates ?? [])].filter(
+    ({ variable }) => !listed.has(variable),
+  )
+  return [
+    { kind: 'project', grouping, items: [...items, ...others.map(pass)], distinct: false, orderBy: [], where },
+    { ...rest, items: items.map(pass) },
+  ]
 }
 
 function expandStar({ star, keyword, items, at }: ProjectionSyntax, input: Scope): ItemSyntax[] {
@@ -123,9 +134,10 @@ function placeAfterItems(projected: Projected, expression: ExpressionSyntax): Pl
   const scope = scopeOver(after.scope, output)
   if (!builder || syntax.distinct) return { ...after, scope }
   const aggregate: Place['aggregate'] = (call, definition) => {
-    // An aggregate that no item has may read only what the items have kept.
-    if (!builder.find(call))
-      checkArguments(checker, call, definition, { ...placeAfter(input, computed, gone), inAggregate: true })
+    // An aggregate that no item has may read only the variables that the grouping has kept.
+    const isGone = (name: string) => input.own.has(name) && !after.scope.own.has(name)
+    const name = builder.has(call) ? undefined : [...namesIn(call)].find(isGone)
+    if (name !== undefined) throw gone({ kind: 'variable', name, at: call.at })
     return builder.aggregate(call, definition)
   }
   return { ...after, scope, aggregate }

@@ -63,7 +63,7 @@ function checkBranch(
     }
     if (clause.kind === 'projection') {
       const projection = checkProjection(checker, clause, scope, clause.keyword !== 'RETURN' || role === 'call')
-      clauses.push(projection.clause)
+      clauses.push(...projection.clauses)
       scope = projection.output
     } else if (clause.kind === 'call') clauses.push(checkCall(checker, clause, scope, standaloneCall))
     else for (const checked of checkClause(checker, clause, scope)) clauses.push(checked)

@@ -78,16 +78,24 @@ export function parseClauses(cursor: Cursor, clauses: ClauseSyntax[]): ClauseSyn
   return clauses
 }
 
+/** Mostly habits from SQL. */
+const MISPLACED_WORDS = new Map([
+  ['WHERE', 'It follows a MATCH, a WITH or a YIELD. Elsewhere, write FILTER.'],
+  ['SELECT', 'A query reads as in MATCH (n:Person) RETURN n.name.'],
+  ['LIKE', 'Use STARTS WITH, ENDS WITH, CONTAINS or =~.'],
+  ['BETWEEN', 'Write low <= x <= high.'],
+  ['NOT', "Put it before the whole test, as in NOT name CONTAINS 'a'."],
+  ['NULLS', 'Null sorts as the greatest value. To move it, sort by x IS NULL first.'],
+])
+
 function notAClause(cursor: Cursor, previous: ClauseSyntax | undefined): WeftError {
   const { key, at } = cursor
   if (key === 'USE') return unsupported('USE', 'A replica holds one graph: open the other replica instead.', at)
   if (key === 'START') return unsupported('the old START', 'Use MATCH with a WHERE.', at)
   if (key === 'NEXT') return unsupported('NEXT', 'Pass rows on with WITH.', at)
   if (key === 'WHEN' && !previous) return unsupported('WHEN as a clause', 'Use a UNION of filtered branches.', at)
-  if (key === 'WHERE' && previous) {
-    const message = 'A WHERE must come right after a MATCH, a WITH or a YIELD. Here, write WITH * WHERE, or FILTER.'
-    return syntaxError('UnexpectedSyntax', message, at)
-  }
+  const advice = MISPLACED_WORDS.get(key)
+  if (advice) return syntaxError('UnexpectedSyntax', `${key} can't stand here. ${advice}`, at)
   const expected = previous ? 'the next clause or the end of the query' : 'a clause, such as MATCH, CREATE or RETURN'
   return cursor.unexpected(expected, [...CLAUSES.keys(), ...OTHER_KEYWORDS])
 }

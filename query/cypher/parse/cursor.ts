@@ -44,17 +44,17 @@ export class Cursor {
 
   /** The current token's offset. */
   get at(): number {
-    return this.#tokens.starts[this.index]
+    return this.#tokens.startOf(this.index)
   }
 
   /** The current token as written. */
   get text(): string {
-    return this.source.slice(this.at, this.#tokens.ends[this.index])
+    return this.source.slice(this.at, this.#tokens.endOf(this.index))
   }
 
   /** The text from an offset to the end of the last token taken. */
   textSince(at: number): string {
-    return this.source.slice(at, this.#tokens.ends[this.index - 1])
+    return this.source.slice(at, this.#tokens.endOf(this.index - 1))
   }
 
   peek(ahead: number): string {
@@ -63,7 +63,7 @@ export class Cursor {
 
   /** How far ahead the token after a bracket's closer lies. If nothing closes it, past the end. */
   pastCloser(ahead: number): number {
-    return (this.#tokens.closers[this.index + ahead] || this.#tokens.keys.length) + 1 - this.index
+    return (this.#tokens.closerOf(this.index + ahead) || this.#tokens.keys.length) + 1 - this.index
   }
 
   /** How far ahead the next token lies that is no deeper in brackets than this one. */
@@ -74,7 +74,7 @@ export class Cursor {
 
   isName(ahead = 0): boolean {
     const key = this.peek(ahead)
-    return key === QUOTED_NAME || (key !== END && startsWord(this.source, this.#tokens.starts[this.index + ahead]))
+    return key === QUOTED_NAME || (key !== END && startsWord(this.source, this.#tokens.startOf(this.index + ahead)))
   }
 
   /** Takes the current token, and returns its key. */

@@ -1,4 +1,5 @@
 import { quote } from '../../../core/arguments.ts'
+import { withRoom } from '../../../core/bytes.ts'
 import type { WeftError } from '../../../core/errors.ts'
 import { syntaxError } from '../errors.ts'
 
@@ -8,14 +9,39 @@ export const NUMBER = '<number>'
 export const QUOTED_NAME = '<name>'
 export const END = '<end>'
 
-/** Columns instead of an object per token: one statement may have millions. The last token is END. */
-export interface Tokens {
-  /** A symbol as written, a word in upper case, or one of the keys above. */
-  readonly keys: string[]
-  readonly starts: number[]
-  readonly ends: number[]
-  /** For an opening bracket, the index of the token that closes it. Otherwise 0. */
-  readonly closers: number[]
+/** Columns instead of an object per token: one statement may have millions. */
+export class Tokens {
+  /** A symbol as written, a word in upper case, or one of the keys above. The last is END. */
+  readonly keys: string[] = []
+  /** Three numbers per token: its start, its end, and its closer. */
+  #numbers: Int32Array = new Int32Array(192)
+
+  startOf(token: number): number {
+    return this.#numbers[token * 3]
+  }
+
+  endOf(token: number): number {
+    return this.#numbers[token * 3 + 1]
+  }
+
+  /** For an opening bracket, the token that closes it. Otherwise 0. */
+  closerOf(token: number): number {
+    return this.#numbers[token * 3 + 2]
+  }
+
+  /** Returns `end`. */
+  add(key: string, start: number, end: number): number {
+    const offset = this.keys.length * 3
+    if (offset + 3 > this.#numbers.length) this.#numbers = withRoom(this.#numbers, offset + 3)
+    this.#numbers[offset] = start
+    this.#numbers[offset + 1] = end
+    this.keys.push(key)
+    return end
+  }
+
+  close(opener: number, closer: number): void {
+    this.#numbers[opener * 3 + 2] = closer
+  }
 }
 
 const WORD_START = /[\p{ID_Start}\p{Pc}]/uy
@@ -28,36 +54,29 @@ const SYMBOLS = '()[]{},.:;|&!%^*/+-<>=$?'
 const PAIRS = ['..', '::', '||', '!=', '<>', '<=', '>=', '=~', '+=']
 
 export function tokenize(text: string): Tokens {
-  const tokens: Tokens = { keys: [], starts: [], ends: [], closers: [] }
-  const { keys, starts, ends, closers } = tokens
+  const tokens = new Tokens()
+  const { keys } = tokens
   const open: number[] = []
-  const add = (key: string, start: number, end: number) => {
-    keys.push(key)
-    starts.push(start)
-    ends.push(end)
-    closers.push(0)
-    return end
-  }
   for (let at = skipBlanks(text, 0); at < text.length; at = skipBlanks(text, at)) {
     const char = text[at]
     if (startsWord(text, at)) {
       const end = endOfWord(text, at)
-      at = add(text.slice(at, end).toUpperCase(), at, end)
+      at = tokens.add(text.slice(at, end).toUpperCase(), at, end)
     } else if (isDigit(char) || (char === '.' && isDigit(text[at + 1]))) {
-      at = add(NUMBER, at, endOfMatch(NUMBER_TEXT, text, at))
+      at = tokens.add(NUMBER, at, endOfMatch(NUMBER_TEXT, text, at))
     } else if (isQuote(char)) {
-      at = add(char === '`' ? QUOTED_NAME : STRING, at, endOfQuoted(text, at))
+      at = tokens.add(char === '`' ? QUOTED_NAME : STRING, at, endOfQuoted(text, at))
     } else if (SYMBOLS.includes(char)) {
       if (char === '(' || char === '[' || char === '{') open.push(keys.length)
       else if ((char === ')' || char === ']' || char === '}') && open.length > 0) {
-        closers[open.pop() as number] = keys.length
+        tokens.close(open.pop() as number, keys.length)
       }
       const symbol = pairAt(text, at) ?? char
-      at = add(symbol, at, at + symbol.length)
+      at = tokens.add(symbol, at, at + symbol.length)
     } else throw strayCharacter(text, at)
   }
-  const end = ends.at(-1) ?? 0
-  add(END, end, end)
+  const end = keys.length > 0 ? tokens.endOf(keys.length - 1) : 0
+  tokens.add(END, end, end)
   return tokens
 }
 

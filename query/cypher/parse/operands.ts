@@ -124,6 +124,11 @@ export function parseExpressions(cursor: Cursor, closer: string): ExpressionSynt
   return cursor.listUntil(closer, () => cursor.expression())
 }
 
+/** Whether the current word is the ALL that stands for "not DISTINCT". */
+export function isAll(cursor: Cursor): boolean {
+  return cursor.key === 'ALL' && cursor.isName(1) && !AFTER_VARIABLE.has(cursor.peek(1))
+}
+
 function parseCall(cursor: Cursor): ExpressionSyntax {
   const { at } = cursor
   const name = cursor.dottedName("a function's name")
@@ -134,7 +139,7 @@ function parseCall(cursor: Cursor): ExpressionSyntax {
     return special
   }
   const distinct = cursor.key === 'DISTINCT' && isPrefix(cursor)
-  if (distinct || (cursor.key === 'ALL' && cursor.isName(1) && !AFTER_VARIABLE.has(cursor.peek(1)))) cursor.next()
+  if (distinct || isAll(cursor)) cursor.next()
   return { kind: 'function', name, distinct, star: false, args: parseExpressions(cursor, ')'), at }
 }
 

@@ -1,5 +1,7 @@
+import { syntaxError } from '../errors.ts'
 import type { Cursor } from './cursor.ts'
 import { isPrefix } from './lookahead.ts'
+import { isAll } from './operands.ts'
 import type { ExpressionSyntax, ItemSyntax, ProjectionSyntax } from './syntax.ts'
 
 /** WITH, RETURN, or the YIELD of a SHOW, from its keyword on. */
@@ -7,12 +9,19 @@ export function parseProjection(cursor: Cursor): ProjectionSyntax {
   const { at } = cursor
   const keyword = cursor.expectAny('WITH', 'RETURN', 'YIELD')
   const distinct = cursor.key === 'DISTINCT' && (cursor.peek(1) === '*' || isPrefix(cursor))
-  if (distinct) cursor.next()
+  if (distinct || isAll(cursor)) cursor.next()
   const star = cursor.accept('*')
   const items = !star || cursor.accept(',') ? cursor.list(parseItem) : []
   const groupBy = cursor.acceptAll('GROUP', 'BY') ? parseGroupBy(cursor) : undefined
   const having = cursor.expressionAfter('HAVING')
   const paging = parsePaging(cursor)
+  if (keyword === 'RETURN' && ['ORDER', 'SKIP', 'OFFSET', 'GROUP'].includes(cursor.key)) {
+    throw syntaxError(
+      'UnexpectedSyntax',
+      'After RETURN, the order is GROUP BY, HAVING, ORDER BY, SKIP, LIMIT.',
+      cursor.at,
+    )
+  }
   const where = keyword === 'RETURN' ? undefined : cursor.expressionAfter('WHERE')
   return { kind: 'projection', keyword, distinct, star, items, groupBy, having, ...paging, where, at }
 }

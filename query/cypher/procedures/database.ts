@@ -2,6 +2,8 @@ import { quote } from '../../../core/arguments.ts'
 import { compareText } from '../../../core/bytes.ts'
 import { WeftError } from '../../../core/errors.ts'
 import type { Table } from '../../../materialize/table.ts'
+import { checkAlive, tableOf } from '../../values/access.ts'
+import type { EdgeRef, NodeRef, QueryList } from '../../values/query-value.ts'
 import { constraintStatement, indexesOf, quoteName } from '../commands/definitions.ts'
 import { mapOf, type Procedure, type ProcedureRow } from './procedure.ts'
 import { procedure } from './signature.ts'
@@ -21,6 +23,22 @@ function* typeProperties(table: Table): Generator<ProcedureRow | undefined> {
       yield [...head, key, [...property.types].sort(), property.count === count]
     }
   }
+}
+
+/** In Neo4j these store a vector more compactly than SET does, so libraries for embeddings call them. */
+function vectorSetter(noun: string, input: string): Procedure {
+  const setter = procedure(
+    `db.create.set${noun}VectorProperty(${input} NOT NULL, key :: STRING NOT NULL, vector :: LIST<FLOAT NOT NULL> NOT NULL)`,
+    'Sets a property to a list of floats.',
+    (context, args) => {
+      const [entity, key, vector] = args as [NodeRef | EdgeRef, string, QueryList]
+      const table = tableOf(entity, context.graph)
+      checkAlive(table, entity.slot)
+      context.writer().setProperty(table, entity.slot, key, vector)
+      return []
+    },
+  )
+  return { ...setter, writes: true }
 }
 
 export const DATABASE_PROCEDURES: readonly Procedure[] = [
@@ -81,6 +99,13 @@ export const DATABASE_PROCEDURES: readonly Procedure[] = [
       throw new WeftError('NOT_FOUND', `There is no index named ${quote(String(indexName))}. SHOW INDEXES lists them.`)
     },
   ),
+  procedure(
+    'db.index.fulltext.awaitEventuallyConsistentIndexRefresh()',
+    'Returns at once: a full-text index is never behind.',
+    () => [],
+  ),
+  vectorSetter('Node', 'node :: NODE'),
+  vectorSetter('Relationship', 'relationship :: RELATIONSHIP'),
   procedure('db.ping() :: (success :: BOOLEAN)', 'Gives true, to show that queries run.', () => [[true]]),
   procedure(
     'dbms.components() :: (name :: STRING, versions :: LIST<STRING>, edition :: STRING)',
