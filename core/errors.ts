@@ -16,6 +16,7 @@ export type ErrorCode =
   | 'ABORTED'
   | 'OUT_OF_MEMORY'
   | 'TOO_MANY_RESULTS'
+  | 'HAS_CYCLE'
   // The schema and the members
   | 'INVALID_SCHEMA'
   | 'SCHEMA_VIOLATION'

@@ -31,6 +31,8 @@ export const LIMITS = {
 
 /** A writer ends a segment once it holds this much, unpacked. */
 export const SEGMENT_TARGET_BYTES = MiB
+/** Or this many commits, since reading one commit back unpacks its whole segment. */
+export const SEGMENT_TARGET_COMMITS = 1024
 
 /** The refusal for passing a limit. `subject` starts the sentence: "A label". */
 export function overLimit(subject: string, limit: keyof typeof LIMITS): WeftError {

@@ -55,7 +55,10 @@ export class Materializer {
     this.settings.save(out)
   }
 
-  /** A copy under another history of the same commits. Tell it with `recount` which ones count differently there. */
+  /**
+   * A copy under another history of the same commits. `history` must count them as this one's does until the copy
+   * is made. After that, tell the copy with `recount` which ones count differently.
+   */
   fork(history: History): Materializer {
     const out = new SnapshotWriter()
     this.save(out)

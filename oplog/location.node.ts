@@ -1,11 +1,12 @@
 import { existsSync } from 'node:fs'
-import { mkdir, open, readdir, readFile, realpath, rename, rm, rmdir } from 'node:fs/promises'
-import { dirname, join } from 'node:path'
+import { mkdir, readdir, readFile, realpath, rm, rmdir } from 'node:fs/promises'
+import { join } from 'node:path'
 import { messageOf, WeftError } from '../core/errors.ts'
 import { FORMAT } from '../core/limits.ts'
 import { Identity } from '../core/signature.ts'
 import { checkMarker, type Home, type HomeRequest, locked, type Marker } from './home.ts'
 import { damaged, LevelStore } from './store.ts'
+import { writeWhole } from './whole-file.node.ts'
 
 export const MARKER_FILE = 'weft.json'
 export const KEY_FILE = 'weft.key'
@@ -121,24 +122,6 @@ export function writeKey(path: string, identity: Identity): Promise<void> {
 
 function writeMarker(path: string, marker: Marker): Promise<void> {
   return writeWhole(join(path, MARKER_FILE), `${JSON.stringify(marker)}\n`, 0o666)
-}
-
-/** After a crash the file is the old one or the new one, never a part. */
-async function writeWhole(file: string, text: string, mode: number): Promise<void> {
-  const temporary = `${file}.${process.pid}.tmp`
-  await rm(temporary, { force: true })
-  const handle = await open(temporary, 'wx', mode)
-  try {
-    await handle.writeFile(text)
-    await handle.sync()
-  } finally {
-    await handle.close()
-  }
-  await rename(temporary, file)
-  // Windows can't open a folder to flush it.
-  if (process.platform === 'win32') return
-  const folder = await open(dirname(file), 'r')
-  await folder.sync().finally(() => folder.close())
 }
 
 async function discard(path: string, madeFolder: boolean): Promise<void> {

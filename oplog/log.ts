@@ -1,7 +1,7 @@
 import { compareBytes } from '../core/bytes.ts'
 import { type Commit, type CommitContent, makeCommit } from '../core/commit.ts'
 import type { CommitIndex, History } from '../core/history.ts'
-import { LIMITS, SEGMENT_TARGET_BYTES } from '../core/limits.ts'
+import { LIMITS, SEGMENT_TARGET_BYTES, SEGMENT_TARGET_COMMITS } from '../core/limits.ts'
 import { decodeOps, encodeOps } from '../core/op-codec.ts'
 import type { Hash, Op } from '../core/ops.ts'
 import type { Identity } from '../core/signature.ts'
@@ -9,7 +9,8 @@ import type { SnapshotReader, SnapshotWriter } from '../core/snapshot.ts'
 import { admit, type Entered, graphIdFor } from './admission.ts'
 import { Dag } from './dag.ts'
 import { Membership } from './membership.ts'
-import { packSegment, type Segment, sizeInSegment, unpackSegment } from './segment.ts'
+import { packSegment, sizeInSegment, unpackSegment } from './segment.ts'
+import { SegmentCache } from './segment-cache.ts'
 import { SegmentFile } from './segment-file.ts'
 import type { Store } from './store.ts'
 import { checkSignatures, joinCommits, type SignedCommit, signCommit, signedCommits } from './vouching.ts'
@@ -23,8 +24,6 @@ export interface Arrival {
 
 export type CommitNote = Pick<CommitContent, 'timeMs' | 'message' | 'actor'>
 
-const CACHED_SEGMENTS = 4
-
 /** The commits of one replica: who may add one, how they relate, and where they are stored. */
 export class Log implements History {
   readonly dag = new Dag()
@@ -35,7 +34,7 @@ export class Log implements History {
   #looseBytes = 0
   /** The open transaction's commit, while the schema is checked against it. */
   #proposed: Entered | undefined
-  readonly #unpacked = new Map<number, Segment>()
+  readonly #cache: SegmentCache
 
   constructor(
     readonly store: Store,
@@ -43,6 +42,7 @@ export class Log implements History {
     flushes: boolean,
   ) {
     this.segments = new SegmentFile(store, flushes, () => this.seal())
+    this.#cache = new SegmentCache(this.segments)
   }
 
   /** The hash of the genesis. The log must not be empty. */
@@ -84,7 +84,9 @@ export class Log implements History {
     const loose = this.#loose
     const firstLoose = this.segments.startOf(this.segments.count)
     let at = 0
-    for await (const [number, segment] of this.#segmentsHolding(commits.filter((commit) => commit < firstLoose))) {
+    for await (const [number, segment] of this.#cache.read(
+      this.#numbersHolding(commits.filter((commit) => commit < firstLoose)),
+    )) {
       const start = this.segments.startOf(number)
       for (; commits[at] < start + segment.commits.length; at++)
         yield [commits[at], segment.commits[commits[at] - start]]
@@ -123,7 +125,9 @@ export class Log implements History {
       const sizeBytes = wanted.reduce((sum, { commit }) => sum + sizeInSegment(commit), 0)
       const newAuthors = new Set(wanted.map(({ commit }) => commit.author.key))
       const fits =
-        runBytes + sizeBytes <= SEGMENT_TARGET_BYTES && authors.size + newAuthors.size <= LIMITS.segmentAuthors
+        runBytes + sizeBytes <= SEGMENT_TARGET_BYTES &&
+        run.length + wanted.length <= SEGMENT_TARGET_COMMITS &&
+        authors.size + newAuthors.size <= LIMITS.segmentAuthors
       if (!fits && run.length > 0) yield finishRun()
       for (const signed of wanted) run.push(signed)
       for (const key of newAuthors) authors.add(key)
@@ -222,7 +226,8 @@ export class Log implements History {
 
   #addLoose(commit: Commit): void {
     const sizeBytes = sizeInSegment(commit)
-    if (this.#looseBytes + sizeBytes > SEGMENT_TARGET_BYTES) this.seal()
+    if (this.#looseBytes + sizeBytes > SEGMENT_TARGET_BYTES || this.#loose.length === SEGMENT_TARGET_COMMITS)
+      this.seal()
     this.#loose.push(commit)
     this.#looseBytes += sizeBytes
     this.#proposed = undefined
@@ -244,22 +249,5 @@ export class Log implements History {
       end = this.segments.startOf(number + 1)
     }
     return numbers
-  }
-
-  /** Keeps the last few, since paging through the log reads one segment again and again. */
-  async *#segmentsHolding(commits: readonly CommitIndex[]): AsyncIterable<readonly [number, Segment]> {
-    const numbers = this.#numbersHolding(commits)
-    const cache = this.#unpacked
-    if (numbers.every((number) => cache.has(number))) {
-      yield* numbers.map((number) => [number, cache.get(number) as Segment] as const)
-      return
-    }
-    for await (const [number, packed] of this.segments.read(numbers)) {
-      const segment = cache.get(number) ?? unpackSegment(packed)
-      const small = segment.commits.reduce((sum, commit) => sum + sizeInSegment(commit), 0) <= 8 * SEGMENT_TARGET_BYTES
-      if (small) cache.set(number, segment)
-      if (cache.size > CACHED_SEGMENTS) cache.delete(cache.keys().next().value as number)
-      yield [number, segment]
-    }
   }
 }

@@ -132,9 +132,11 @@ export class Kernel {
     throw invalidArgument('The time from the option now', 'a count of ms since 1970', timeMs)
   }
 
-  warn(message: string): void {
+  /** `cause` is an error that nobody else will see, so it is logged if the program takes no warnings. */
+  warn(message: string, cause?: unknown): void {
     try {
-      this.options.onWarning?.(message)
+      if (this.options.onWarning) this.options.onWarning(message)
+      else if (cause !== undefined) console.error(message, cause)
     } catch {
       // A warning must not fail the work that caused it.
     }

@@ -10,7 +10,8 @@ import type { QueryEngine } from '../query/engine.ts'
 import type { Row } from '../query/execution.ts'
 import { type AnySchema, GraphView } from '../query/fluent/index.ts'
 import { graphAt } from './audit.ts'
-import type { Kernel } from './kernel.ts'
+import { applyBundle, type BundleOptions, bundle } from './bundle.ts'
+import type { Change, Kernel } from './kernel.ts'
 import {
   type GrantOptions,
   grant,
@@ -24,6 +25,7 @@ import { listQuarantine, type QuarantineEntry } from './quarantine.ts'
 import { type QueryOptions, query, script, stream } from './queries.ts'
 import type { Params, QueryResult } from './run.ts'
 import { checkNote, NOTE_KEYS, type Note, Transaction } from './transaction.ts'
+import { subscribe, type WatchOptions, watch } from './watch.ts'
 
 export interface SchemaOptions extends Note {
   /** Hold back the data that breaks the new schema, instead of refusing the change. */
@@ -175,6 +177,33 @@ export class Replica<S = AnySchema> {
   /** The secret key, as the option `identity` takes it. Whoever has it can write as this replica. */
   exportIdentity(): string {
     return this.#kernel.log.identity.toText()
+  }
+
+  // Sync
+
+  /** The commits as bytes, for a backup or a peer that no network reaches. Throws UNKNOWN_VERSION. */
+  bundle(options: BundleOptions = {}): Promise<Uint8Array> {
+    return bundle(this.#kernel, options)
+  }
+
+  /** Merges a bundle, and counts the commits that were new. A refusal, such as BAD_FILE or MISSING_PARENTS, changes nothing. */
+  applyBundle(bytes: Uint8Array | ArrayBuffer | Blob): Promise<{ received: number }> {
+    return applyBundle(this.#kernel, bytes)
+  }
+
+  /** Calls `listener` once for each batch of commits that changes the visible graph. Returns a function that stops it. */
+  subscribe(listener: (change: Change) => unknown): () => void {
+    return subscribe(this.#kernel, listener)
+  }
+
+  /** A live query: calls `listener` with its result, and again whenever that changes. Returns a function that stops it. */
+  watch<R = Row>(
+    text: string,
+    params: Params,
+    listener: (result: QueryResult<R>) => unknown,
+    options: WatchOptions = {},
+  ): () => void {
+    return watch(this.#kernel, text, params, listener, options)
   }
 
   // Audit
