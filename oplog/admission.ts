@@ -15,11 +15,12 @@ export interface Entered {
   readonly ops: readonly Op[]
 }
 
+export const DIFFERENT_GRAPHS_REMEDY =
+  'Replicas share a graph only if one is a clone of the other. To combine the two, export one and import it into the other.'
+
 export function differentGraphs(ours: Hash, theirs: Hash): WeftError {
   const problem = `These are different graphs: this one is ${ours.slice(0, 12)}, and the other is ${theirs.slice(0, 12)}.`
-  const remedy =
-    'Replicas share a graph only if one is a clone of the other. To combine the two, export one and import it into the other.'
-  return new WeftError('DIFFERENT_GRAPH', `${problem} ${remedy}`)
+  return new WeftError('DIFFERENT_GRAPH', `${problem} ${DIFFERENT_GRAPHS_REMEDY}`)
 }
 
 /** Thrown for commits whose parents are not in the log. */

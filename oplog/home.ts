@@ -22,6 +22,8 @@ export interface HomeRequest {
 export interface Home {
   readonly store: Store
   readonly identity: Identity
+  /** The folder's real path, or the IndexedDB database's name. */
+  readonly place?: string
   /** False while an `init` or a `clone` is under way, or was cut short. */
   readonly finished: boolean
   /** Marks the replica as whole. */

@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs'
-import { mkdir, readdir, readFile, realpath, rm, rmdir } from 'node:fs/promises'
-import { join } from 'node:path'
+import { mkdir, readdir, readFile, realpath, rm, rmdir, stat } from 'node:fs/promises'
+import { join, resolve } from 'node:path'
 import { messageOf, WeftError } from '../core/errors.ts'
 import { FORMAT } from '../core/limits.ts'
 import { Identity } from '../core/signature.ts'
@@ -32,6 +32,15 @@ export async function openLocation(path: string, request: HomeRequest): Promise<
   }
 }
 
+/** What a path leads to, whether a replica is there or not. */
+export async function locate(path: string): Promise<{ place: string; isFile: boolean }> {
+  const isFile = await stat(path).then(
+    (found) => !found.isDirectory(),
+    () => false,
+  )
+  return { place: await realpath(path).catch(() => resolve(path)), isFile }
+}
+
 async function openFolder(path: string, request: HomeRequest): Promise<Home> {
   const place = `'${path}'`
   const found = await readMarker(path)
@@ -50,7 +59,7 @@ async function openFolder(path: string, request: HomeRequest): Promise<Home> {
     const finished = !marker?.unfinished
     const identity = (finished && request.identity) || (await loadIdentity(path, finished, request.identity))
     const finish = () => writeMarker(path, { format: FORMAT })
-    return { store, identity, finished, finish, discard: () => discard(path, madeFolder) }
+    return { store, identity, place: real, finished, finish, discard: () => discard(path, madeFolder) }
   } catch (error) {
     await store?.close()
     openPaths.delete(real)

@@ -4,11 +4,12 @@ import type { CommitIndex, History } from '../core/history.ts'
 import { LIMITS, SEGMENT_TARGET_BYTES, SEGMENT_TARGET_COMMITS } from '../core/limits.ts'
 import { decodeOps, encodeOps } from '../core/op-codec.ts'
 import type { Hash, Op } from '../core/ops.ts'
-import type { Identity } from '../core/signature.ts'
+import type { Role } from '../core/roles.ts'
+import type { Identity, PublicKey } from '../core/signature.ts'
 import type { SnapshotReader, SnapshotWriter } from '../core/snapshot.ts'
 import { admit, type Entered, graphIdFor } from './admission.ts'
 import { Dag } from './dag.ts'
-import { Membership } from './membership.ts'
+import { Membership, signGrant } from './membership.ts'
 import { packSegment, sizeInSegment, unpackSegment } from './segment.ts'
 import { SegmentCache } from './segment-cache.ts'
 import { SegmentFile } from './segment-file.ts'
@@ -250,4 +251,9 @@ export class Log implements History {
     }
     return numbers
   }
+}
+
+/** A grant by this log's key, with its proof. */
+export function grantOp(log: Log, key: PublicKey, role: Role, name: string | null = null): Op {
+  return { kind: 'grant', key, role, name, proof: signGrant(log.identity, log.graphId, key, role) }
 }

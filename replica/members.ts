@@ -6,7 +6,7 @@ import type { Hash, Op } from '../core/ops.ts'
 import { ROLES, type Role, roleThatGrants, rungOf } from '../core/roles.ts'
 import type { PublicKey } from '../core/signature.ts'
 import { checkName } from '../core/values.ts'
-import { signGrant } from '../oplog/membership.ts'
+import { grantOp } from '../oplog/log.ts'
 import type { Kernel } from './kernel.ts'
 import { checkRole } from './refusals.ts'
 import { checkNote, NOTE_KEYS, type Note } from './transaction.ts'
@@ -61,7 +61,7 @@ export async function grant(kernel: Kernel, key: PublicKey, role: Role, options:
         `The key keeps its role ${held}, since a grant takes nothing away. To lower it, revoke it and keep ${role}.`,
       )
     }
-    const ops = [grantOp(kernel, target, role, name)]
+    const ops = [grantOp(kernel.log, target, role, name)]
     // A name in a grant is only a default, and yields to one that is set already.
     const renames = name !== null && (nameOf(kernel, target) ?? name) !== name
     return renames ? [...ops, { kind: 'nameKey', key: target, name }] : ops
@@ -89,7 +89,7 @@ export async function revoke(kernel: Kernel, key: PublicKey, options: RevokeOpti
     const role = ROLES[rungOf(log.members.roleOf(log.identity.key) as Role) - 1]
     const heads = after === undefined ? null : log.hashesOf(resolveVersion(log.dag, materializer.settings, after))
     const op: Op = { kind: 'revoke', key: target, role, heads }
-    return keep ? [op, grantOp(kernel, target, keep, null)] : [op]
+    return keep ? [op, grantOp(kernel.log, target, keep, null)] : [op]
   }, options)
 }
 
@@ -112,10 +112,6 @@ export async function withdrawRevoke(kernel: Kernel, key: PublicKey, options: No
       commit: dag.hashOf(commit),
     }))
   }, options)
-}
-
-function grantOp({ log }: Kernel, key: PublicKey, role: Role, name: string | null): Op {
-  return { kind: 'grant', key, role, name, proof: signGrant(log.identity, log.graphId, key, role) }
 }
 
 function checkKey(key: unknown): PublicKey {

@@ -1,3 +1,10 @@
+import type { Authored } from '../audit/blame.ts'
+import type { Conflict } from '../audit/conflicts.ts'
+import type { Difference, ShownCommit } from '../audit/diff.ts'
+import type { HistoryEntry } from '../audit/history.ts'
+import type { FeedEntry, LogEntry, LogOptions } from '../audit/log.ts'
+import type { Subject } from '../audit/subject.ts'
+import type { Verification } from '../audit/verify.ts'
 import type { Version } from '../audit/version.ts'
 import { checkOptional, checkOptions, invalidArgument } from '../core/arguments.ts'
 import type { Hash } from '../core/ops.ts'
@@ -6,10 +13,22 @@ import { definitionOf, type SchemaDefinition } from '../core/schema-definition.t
 import { opsToDefine } from '../core/schema-diff.ts'
 import type { PublicKey } from '../core/signature.ts'
 import { digestOf } from '../materialize/digest.ts'
-import type { QueryEngine } from '../query/engine.ts'
 import type { Row } from '../query/execution.ts'
 import { type AnySchema, GraphView } from '../query/fluent/index.ts'
-import { graphAt } from './audit.ts'
+import type { ProcedureSignature, UserAggregate, UserFunction, UserProcedure } from '../query/index.ts'
+import {
+  blame,
+  type ConflictOptions,
+  conflicts,
+  diff,
+  type FeedOptions,
+  feed,
+  graphAt,
+  history,
+  log,
+  show,
+} from './audit.ts'
+import { auditProcedures } from './audit-procedures.ts'
 import { applyBundle, type BundleOptions, bundle } from './bundle.ts'
 import type { Change, Kernel } from './kernel.ts'
 import {
@@ -24,7 +43,11 @@ import {
 import { listQuarantine, type QuarantineEntry } from './quarantine.ts'
 import { type QueryOptions, query, script, stream } from './queries.ts'
 import type { Params, QueryResult } from './run.ts'
+import { type Squashed, type SquashOptions, squash } from './squash.ts'
+import { listTags, removeTag, type Tag, type TagOptions, tag } from './tags.ts'
 import { checkNote, NOTE_KEYS, type Note, Transaction } from './transaction.ts'
+import { acceptConflicts, restore, revert, type UndoOptions } from './undo.ts'
+import { type VerifyOptions, verify } from './verify.ts'
 import { subscribe, type WatchOptions, watch } from './watch.ts'
 
 export interface SchemaOptions extends Note {
@@ -48,6 +71,7 @@ export class Replica<S = AnySchema> {
     this.id = kernel.log.dag.hashOf(0)
     this.key = kernel.log.identity.key
     this.graph = new GraphView(kernel.read, kernel.integers)
+    for (const procedure of auditProcedures(kernel)) kernel.engine.addProcedure(procedure)
   }
 
   /** @internal */
@@ -105,19 +129,18 @@ export class Replica<S = AnySchema> {
   }
 
   /** Adds a function to this replica's Cypher. It is not stored or synced. */
-  defineFunction(...definition: Parameters<QueryEngine['defineFunction']>): void {
-    this.#kernel.engine.defineFunction(...definition)
+  defineFunction(name: string, body: UserFunction): void {
+    this.#kernel.engine.defineFunction(name, body)
   }
 
   /** Adds an aggregating function to this replica's Cypher. */
-  get defineAggregate(): QueryEngine['defineAggregate'] {
-    const { engine } = this.#kernel
-    return engine.defineAggregate.bind(engine)
+  defineAggregate<State>(name: string, definition: UserAggregate<State>): void {
+    this.#kernel.engine.defineAggregate(name, definition)
   }
 
   /** Adds a procedure for `CALL`. An async one is how a query reaches outside data. */
-  defineProcedure(...definition: Parameters<QueryEngine['defineProcedure']>): void {
-    this.#kernel.engine.defineProcedure(...definition)
+  defineProcedure(name: string, signature: ProcedureSignature, body: UserProcedure): void {
+    this.#kernel.engine.defineProcedure(name, signature, body)
   }
 
   // Schema and members
@@ -213,6 +236,81 @@ export class Replica<S = AnySchema> {
     const kernel = this.#kernel
     const graph = await graphAt(kernel, version)
     return new GraphView(() => graph, kernel.integers)
+  }
+
+  /** The commits, newest first, and never a parent before its child. Replicas with the same commits agree on the order. */
+  log(options: LogOptions = {}): AsyncGenerator<LogEntry> {
+    return log(this.#kernel, options)
+  }
+
+  /** The commits, parents first, from a saved cursor on. It misses none that arrive late. */
+  feed(options: FeedOptions = {}): AsyncGenerator<FeedEntry> {
+    return feed(this.#kernel, options)
+  }
+
+  /** A version's newest commit, with the old and new state of all that it changed. */
+  show(version: Version = 'HEAD'): Promise<ShownCommit> {
+    return show(this.#kernel, version)
+  }
+
+  /** Each write to a node or an edge, newest first, and what became of it. Throws NOT_FOUND if there never was one. */
+  history(subject: Subject): Promise<HistoryEntry[]> {
+    return history(this.#kernel, subject)
+  }
+
+  /** Who wrote each property of a node or an edge. Throws NOT_FOUND if there never was one. */
+  blame(subject: Subject): Promise<Record<string, Authored>> {
+    return blame(this.#kernel, subject)
+  }
+
+  /** The schema elements, nodes and edges that differ between two versions. */
+  diff(from: Version, to: Version = 'HEAD'): Promise<Difference[]> {
+    return diff(this.#kernel, from, to)
+  }
+
+  /** What merging decided, and nobody has written over since. Replicas with the same commits give the same list. */
+  conflicts(options: ConflictOptions = {}): Promise<Conflict[]> {
+    return conflicts(this.#kernel, options)
+  }
+
+  /** Settles conflicts by writing their outcomes again. Resolves to null if none of them is left. */
+  acceptConflicts(chosen: readonly Conflict[], options: Note = {}): Promise<Hash | null> {
+    return acceptConflicts(this.#kernel, chosen, options)
+  }
+
+  /** Undoes a commit with a new one. Resolves to null if nothing is left to undo. Throws CONFLICT over later work. */
+  revert(commit: Version, options: UndoOptions = {}): Promise<Hash | null> {
+    return revert(this.#kernel, commit, options)
+  }
+
+  /** Brings back a deleted edge, or a deleted node with its edges. Throws CONFLICT over later work. */
+  restore(subject: Subject, options: UndoOptions = {}): Promise<Hash> {
+    return restore(this.#kernel, subject, options)
+  }
+
+  /** Names a version, on every replica. Throws ALREADY_EXISTS, unless forced. */
+  tag(name: string, options: TagOptions = {}): Promise<Hash | null> {
+    return tag(this.#kernel, name, options)
+  }
+
+  /** The named versions, sorted by name. */
+  tags(): Tag[] {
+    return listTags(this.#kernel)
+  }
+
+  /** Takes a name away. Its commits stay. Throws NOT_FOUND. */
+  removeTag(name: string, options: Note = {}): Promise<Hash> {
+    return removeTag(this.#kernel, name, options)
+  }
+
+  /** Reads the stored log again: hashes, signatures, parents, roles, and that a replay gives the live digest. */
+  verify(options: VerifyOptions = {}): Promise<Verification> {
+    return verify(this.#kernel, options)
+  }
+
+  /** Starts a new graph at `path` with this one's visible data, schema and members, and none of its history. */
+  squash(path: string, options: SquashOptions = {}): Promise<Squashed> {
+    return squash(this.#kernel, path, options)
   }
 
   /** Lets writes that have begun end, and releases the folder. Calling it again is harmless. */

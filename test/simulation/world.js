@@ -8,13 +8,15 @@ import { meaningOf } from './model.js'
 const START_MS = 1_700_000_000_000
 const MAX_REPLICAS = 5
 
-export async function play({ access, start, roles, clocks, steps, salt }) {
+/** `afterStep` gets each replica that a step changed, and `atEnd` all of them once they have converged. */
+export async function play({ access, start, roles, clocks, steps, salt }, { afterStep, atEnd } = {}) {
   const restoreRandom = fixRandomBytes(salt)
   const world = new World(clocks)
   try {
     await world.found(access, start, roles)
-    for (const step of steps) await world.take(step)
+    for (const step of steps) for (const db of await world.take(step)) await afterStep?.(db)
     await world.converge()
+    await atEnd?.(world.replicas.map(({ db }) => db))
   } finally {
     restoreRandom()
     await Promise.all(world.replicas.map(({ db }) => db.close()))
@@ -75,7 +77,9 @@ class World {
     const replica = this.replicas[step.at % this.replicas.length]
     const peer = this.replicas[step.peer % this.replicas.length]
     await this[step.kind](replica, step, peer?.db)
-    for (const { db } of new Set([replica, peer ?? replica])) await this.#check(db)
+    const changed = [...new Set([replica.db, peer?.db ?? replica.db])]
+    for (const db of changed) await this.#check(db)
+    return changed
   }
 
   /** Once all have every commit, each in an order of its own, they and a fresh clone are alike in every word. */
@@ -226,7 +230,7 @@ class World {
 }
 
 /** One way and with no handshake, as a relay would, and cut after `limit` of the sender's stored segments. */
-async function send(from, to, limit = Number.POSITIVE_INFINITY, twice = false) {
+export async function send(from, to, limit = Number.POSITIVE_INFINITY, twice = false) {
   const { log } = from.kernel
   const { dag, segments } = log
   await log.flush()
