@@ -16,6 +16,7 @@ import { digestOf } from '../materialize/digest.ts'
 import type { Row } from '../query/execution.ts'
 import { type AnySchema, GraphView } from '../query/fluent/index.ts'
 import type { ProcedureSignature, UserAggregate, UserFunction, UserProcedure } from '../query/index.ts'
+import type { SyncResult } from '../sync/transport.ts'
 import {
   blame,
   type ConflictOptions,
@@ -30,7 +31,9 @@ import {
 } from './audit.ts'
 import { auditProcedures } from './audit-procedures.ts'
 import { applyBundle, type BundleOptions, bundle } from './bundle.ts'
+import { type InviteOptions, invite } from './invite.ts'
 import type { Change, Kernel } from './kernel.ts'
+import { connect, type Link, type LinkOptions } from './link.ts'
 import {
   type GrantOptions,
   grant,
@@ -40,10 +43,13 @@ import {
   revoke,
   withdrawRevoke,
 } from './members.ts'
+import { listPeers, type PeerStatus } from './peer-book.ts'
 import { listQuarantine, type QuarantineEntry } from './quarantine.ts'
 import { type QueryOptions, query, script, stream } from './queries.ts'
 import type { Params, QueryResult } from './run.ts'
 import { type Squashed, type SquashOptions, squash } from './squash.ts'
+import { syncWith } from './sync.ts'
+import type { SyncOptions } from './sync-run.ts'
 import { listTags, removeTag, type Tag, type TagOptions, tag } from './tags.ts'
 import { checkNote, NOTE_KEYS, type Note, Transaction } from './transaction.ts'
 import { acceptConflicts, restore, revert, type UndoOptions } from './undo.ts'
@@ -203,6 +209,30 @@ export class Replica<S = AnySchema> {
   }
 
   // Sync
+
+  /**
+   * Exchanges commits with a peer, once, and resolves when both sides have stored them. The peer is a replica, the
+   * path of a folder or a bundle, or a URL; by default, the one that this replica was cloned from.
+   * Throws DIFFERENT_GRAPH, NOT_A_MEMBER or CONNECTION_FAILED.
+   */
+  sync<T>(peer?: Replica<T> | string | URL, options: SyncOptions = {}): Promise<SyncResult> {
+    return syncWith(this.#kernel, peer, options)
+  }
+
+  /** Stays in step with the peer at a URL, and reconnects when the link breaks. */
+  connect(url: string | URL, options: LinkOptions = {}): Link {
+    return connect(this.#kernel, url, options)
+  }
+
+  /** Makes a URL with which one newcomer can `clone` this replica and get a role. Only this replica can redeem it. */
+  invite(options: InviteOptions = {}): Promise<string> {
+    return invite(this.#kernel, options)
+  }
+
+  /** The folders and URLs that this replica has synced with, and how many commits each is yet to get. */
+  peers(): Promise<PeerStatus[]> {
+    return listPeers(this.#kernel)
+  }
 
   /** The commits as bytes, for a backup or a peer that no network reaches. Throws UNKNOWN_VERSION. */
   bundle(options: BundleOptions = {}): Promise<Uint8Array> {
