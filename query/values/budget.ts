@@ -49,6 +49,8 @@ export function reserve(sizeBytes: number, subject: string): void {
   mostRoomBytes = Math.max(mostRoomBytes, roomBytes)
   // With less than a fifth of the heap free, V8 may give up collecting and end the process.
   if (roomBytes - sizeBytes >= mostRoomBytes / 5) return
+  // Much of what is used may be garbage. Asking for more room now keeps these collections rare.
+  if (platform.heapRoomBytes(true) - YOUNG_GENERATION_BYTES - sizeBytes >= mostRoomBytes / 4) return
   const remedy = 'Work on less at a time, or give Node more with --max-old-space-size.'
   throw new WeftError('OUT_OF_MEMORY', `${subject} needs more memory than is left. ${remedy}`)
 }

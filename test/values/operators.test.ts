@@ -79,3 +79,8 @@ test('a deadline stops work on a list that shares its parts', () => {
     expect(() => withDeadline<unknown>(0, work)).toThrow(expect.objectContaining({ code: 'TIMEOUT' }))
   }
 })
+
+test('a list is refused before it is made too long', () => {
+  const list = new Array<QueryValue>(2 ** 25 + 1)
+  expect(() => add(list, 1)).toThrow(expect.objectContaining({ code: 'LIMIT_EXCEEDED' }))
+})
