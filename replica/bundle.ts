@@ -1,31 +1,15 @@
-import { withBundleFile } from '#files'
 import { resolveVersion, type Version } from '../audit/version.ts'
 import { checkOptions } from '../core/arguments.ts'
 import { concatBytes } from '../core/bytes.ts'
 import { WeftError } from '../core/errors.ts'
 import type { CommitIndex } from '../core/history.ts'
 import { NONE } from '../core/key-table.ts'
-import { bundleOf, checkBundle, type OutgoingBundle, sourceInMemory } from '../sync/bundle.ts'
-import { type BundleSource, readBundle } from '../sync/bundle-format.ts'
+import { bundleOf, type OutgoingBundle, receiveBundle, sourceInMemory } from '../sync/bundle.ts'
 import type { Kernel } from './kernel.ts'
-
-export { isFile as isBundleFile } from '#files'
 
 export interface BundleOptions {
   /** Leave out this version's commits, which the reader must then have. By default a bundle holds the whole history. */
   readonly since?: Version
-}
-
-interface Transfer {
-  sent: number
-  received: number
-  bytesSent: number
-  bytesReceived: number
-}
-
-interface TransferOptions {
-  readonly signal?: AbortSignal
-  readonly onProgress?: (soFar: Transfer) => void
 }
 
 export async function bundle(kernel: Kernel, options: BundleOptions): Promise<Uint8Array> {
@@ -46,7 +30,7 @@ export async function startBundle(
   async function* untilStopped() {
     try {
       for await (const piece of pieces) {
-        checkStopped(kernel, signal)
+        if (signal?.aborted) throw new WeftError('ABORTED', 'Stopped before the bundle was whole.')
         yield piece
       }
     } catch (error) {
@@ -62,28 +46,8 @@ export async function applyBundle(
   kernel: Kernel,
   bytes: Uint8Array | ArrayBuffer | Blob,
 ): Promise<{ received: number }> {
-  const { received } = await receiveBundle(kernel, sourceInMemory(bytes), {})
+  const { received } = await receiveBundle(kernel, sourceInMemory(bytes))
   return { received }
-}
-
-/** A bundle file as a peer. It is only read. The kernel may be empty, as a clone's is. */
-export function syncWithBundle(kernel: Kernel, path: string, options: TransferOptions = {}): Promise<Transfer> {
-  return withBundleFile(path, (source) => receiveBundle(kernel, source, options))
-}
-
-async function receiveBundle(kernel: Kernel, source: BundleSource, options: TransferOptions): Promise<Transfer> {
-  const { signal, onProgress } = options
-  checkStopped(kernel, signal)
-  await checkBundle(kernel.log, source, () => checkStopped(kernel, signal))
-  let received = 0
-  let bytesReceived = 0
-  for await (const packed of (await readBundle(source)).segments) {
-    checkStopped(kernel, signal)
-    received += await kernel.receive(packed)
-    bytesReceived += packed.length
-    onProgress?.({ sent: 0, received, bytesSent: 0, bytesReceived })
-  }
-  return { sent: 0, received, bytesSent: 0, bytesReceived: source.sizeBytes }
 }
 
 /** A peer's heads may well be commits that this replica lacks. Passing over them only makes the bundle larger. */
@@ -98,9 +62,4 @@ function commitsOf(kernel: Kernel, since: Version): CommitIndex[] {
   }
   const known = since.filter((head) => !isForeign(head))
   return resolveVersion(dag, settings, known)
-}
-
-function checkStopped(kernel: Kernel, signal: AbortSignal | undefined): void {
-  kernel.checkOpen()
-  if (signal?.aborted) throw new WeftError('ABORTED', 'Work on the bundle was aborted.', { cause: signal.reason })
 }

@@ -37,7 +37,6 @@ export function watch<R>(
   options: WatchOptions,
 ): () => void {
   kernel.checkOpen()
-  if (typeof listener !== 'function') throw invalidArgument('A listener', 'a function', listener)
   checkOptions(options, ['timeout', 'integers', 'onError'], 'watch')
   const { onError, ...rest } = options
   checkOptional(onError, 'function', 'The option onError')
@@ -45,6 +44,7 @@ export function watch<R>(
   const queryOptions = { ...rest, readOnly: true, signal: stopped.signal }
   // Made only for its checks, so that a query that can never run is refused to the caller.
   new Run(kernel, text, params, queryOptions, STATEMENT_KEYS)
+  if (typeof listener !== 'function') throw invalidArgument('A listener', 'a function', listener)
   const fixedParams = { ...params }
   const subject = `the watch on ${quote(text)}`
 
@@ -60,7 +60,7 @@ export function watch<R>(
       if (stopped.signal.aborted) return
       shown = undefined
       if (onError) callListener(kernel, onError, error as WeftError, `The onError of ${subject}`)
-      else kernel.warn(`A run of ${subject} failed: ${messageOf(error)}`)
+      else kernel.warn(`A run of ${subject} failed: ${messageOf(error)}`, error)
     }
   }
 
@@ -90,7 +90,7 @@ export function watch<R>(
 /** Whatever the listener throws, now or later, harms neither the write nor the other listeners. */
 function callListener<T>(kernel: Kernel, listener: (value: T) => unknown, value: T, subject: string): void {
   const call = async () => listener(value)
-  call().catch((error) => kernel.warn(`${subject} threw: ${messageOf(error)}`))
+  call().catch((error) => kernel.warn(`${subject} threw: ${messageOf(error)}`, error))
 }
 
 /** A copy of a result for `sameValue`. The listener is free to change the result itself. */

@@ -1,4 +1,6 @@
+import { withBundleFile } from '#files'
 import { invalidArgument } from '../core/arguments.ts'
+import { WeftError } from '../core/errors.ts'
 import type { CommitIndex } from '../core/history.ts'
 import { NONE } from '../core/key-table.ts'
 import { SnapshotReader, SnapshotWriter } from '../core/snapshot.ts'
@@ -9,6 +11,7 @@ import { Membership } from '../oplog/membership.ts'
 import { unpackSegment } from '../oplog/segment.ts'
 import { checkSignatures } from '../oplog/vouching.ts'
 import { type BundleSource, readBundle, writeBundle } from './bundle-format.ts'
+import type { Run, SyncHost, SyncResult, Transport } from './transport.ts'
 
 /** A bundle that is about to be written. */
 export interface OutgoingBundle {
@@ -43,11 +46,41 @@ export function sourceInMemory(bytes: Uint8Array | ArrayBuffer | Blob): BundleSo
   return { subject, sizeBytes: bytes.size, read }
 }
 
+/** A bundle file as a peer. It is only read. */
+export function bundleTransport(path: string): Transport {
+  return async (host, run) => {
+    if (run.onLive) {
+      throw new WeftError('INVALID_ARGUMENT', `'${path}' is a file, which can't be followed live. Sync with it once.`)
+    }
+    return withBundleFile(path, (source) => receiveBundle(host, source, run))
+  }
+}
+
+export async function receiveBundle(host: SyncHost, source: BundleSource, run?: Run): Promise<SyncResult> {
+  const checkGoingOn = () => {
+    run?.signal.throwIfAborted()
+    host.checkOpen()
+  }
+  checkGoingOn()
+  await checkBundle(host.log, source, checkGoingOn)
+  const result = { sent: 0, received: 0, bytesSent: 0, bytesReceived: 0 }
+  for await (const packed of (await readBundle(source)).segments) {
+    checkGoingOn()
+    result.received += await host.receive(packed)
+    result.bytesReceived += packed.length
+    // A guess, from the bytes that are left.
+    const remaining = Math.floor(result.received * (source.sizeBytes / result.bytesReceived - 1))
+    run?.onProgress({ ...result, remaining })
+  }
+  if (host.log.dag.size === 0) throw new WeftError('BAD_FILE', `${source.subject} holds no commit. Use a whole bundle.`)
+  return { ...result, bytesReceived: source.sizeBytes }
+}
+
 /**
  * Reads a bundle to its end and changes nothing. If this resolves, the log will take all of the bundle or none:
  * segments are stored one by one, so a fault in a late one has to be found before the first goes in.
  */
-export async function checkBundle(log: Log, source: BundleSource, afterSegment: () => void): Promise<void> {
+async function checkBundle(log: Log, source: BundleSource, checkGoingOn: () => void): Promise<void> {
   const { graph, base, segments } = await readBundle(source)
   if (log.dag.size > 0 && graph !== log.dag.hashOf(0)) throw differentGraphs(log.dag.hashOf(0), graph)
   const missing = base.filter((hash) => log.dag.find(hash) === NONE)
@@ -61,7 +94,7 @@ export async function checkBundle(log: Log, source: BundleSource, afterSegment: 
       rehearse(last)
     }
     last = packed
-    afterSegment()
+    checkGoingOn()
   }
   // A lone segment enters whole or not at all, which spares a small bundle the copy of a long history.
   if (last) rehearse?.(last)

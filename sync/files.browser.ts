@@ -1,7 +1,6 @@
 import { WeftError } from '../core/errors.ts'
 import type * as node from './files.node.ts'
 
-export const isFile: typeof node.isFile = async () => false
 export const withBundleFile: typeof node.withBundleFile = refuse
 export const writeBundleFile: typeof node.writeBundleFile = refuse
 

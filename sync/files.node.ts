@@ -4,12 +4,6 @@ import { messageOf, WeftError } from '../core/errors.ts'
 import { writeWhole } from '../oplog/whole-file.node.ts'
 import { BUNDLE_MAGIC, type BundleSource } from './bundle-format.ts'
 
-/** Whether something other than a folder lies at this path. */
-export async function isFile(path: string): Promise<boolean> {
-  const found = await stat(path).catch(() => undefined)
-  return found !== undefined && !found.isDirectory()
-}
-
 /** Keeps the file open throughout `work`, so that it reads one file even if another takes its name. */
 export async function withBundleFile<T>(path: string, work: (source: BundleSource) => Promise<T>): Promise<T> {
   const refuse = (cause: unknown): never => {
