@@ -23,7 +23,9 @@ export function nearestName(name: string, known: Iterable<string>): string | und
   let bound = Math.min(name.length < 5 ? 2 : 3 + Math.floor(name.length / 10), name.length)
   for (const candidate of known) {
     if (Math.abs(candidate.length - name.length) >= bound) continue
-    const distance = editDistance(name.toLowerCase(), candidate.toLowerCase())
+    const [a, b] = [name.toLowerCase(), candidate.toLowerCase()]
+    // Slips are rarer in the first letter, which settles a tie.
+    const distance = editDistance(a, b) + (a[0] === b[0] ? 0 : 0.5)
     if (distance >= bound) continue
     nearest = candidate
     bound = distance

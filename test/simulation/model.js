@@ -171,7 +171,7 @@ function settle(kind, read, { elements, typeOf, inherited, closed }, visibleNode
     if (held.length === count) valid.push({ entity, claims, ...read.firstAdd(kind, id) })
   }
 
-  valid.sort((a, b) => byTimeThenHash(a, b) || a.entity.id.localeCompare(b.entity.id))
+  valid.sort((a, b) => byTimeThenHash(a, b) || (a.entity.id < b.entity.id ? -1 : 1))
   const holders = valid.filter((candidate) => {
     const lost = [...candidate.claims].filter(([claim]) => valid.find(({ claims }) => claims.has(claim)) !== candidate)
     for (const [, keys] of lost) hold(candidate.entity.id, keys.toSorted().join(', '), 'unique')
