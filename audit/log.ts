@@ -9,6 +9,7 @@ import { type Attribution, attribution, type Ledger } from './ledger.ts'
 import { commitFilter, FILTER_KEYS, type LogFilter, subjectCommits } from './log-filter.ts'
 import { type LoggedOp, loggedOp } from './logged-op.ts'
 import { newestFirst, Walk } from './order.ts'
+import { headsOf, type Version } from './version.ts'
 
 /** One commit. */
 export interface LogEntry<V = PropertyValue> extends Omit<Attribution, 'commit'> {
@@ -23,6 +24,8 @@ export interface LogEntry<V = PropertyValue> extends Omit<Attribution, 'commit'>
 }
 
 export interface LogOptions extends LogFilter {
+  /** List this version's commits, in place of the present one's. */
+  readonly at?: Version
   /** The most commits to give. */
   readonly limit?: number
 }
@@ -40,13 +43,15 @@ const SEGMENTS_PER_PAGE = 32
 
 /** The ledger's commits that pass the filter, newest first. The options are checked at once. */
 export function readLog<V>(ledger: Ledger<V>, options: LogOptions): AsyncGenerator<LogEntry<V>> {
-  checkOptions(options, [...FILTER_KEYS, 'limit'], 'log')
+  checkOptions(options, [...FILTER_KEYS, 'at', 'limit'], 'log')
   const { limit = Number.POSITIVE_INFINITY } = options
   checkOptional(limit, 'number', 'The option limit')
   if (!(limit >= 0 && Math.floor(limit) === limit)) throw invalidArgument('The option limit', 'a count', limit)
   const { dag } = ledger.log
-  const few = subjectCommits(ledger, options)
-  return entriesOf(ledger, few ? newestFirst(dag, few) : new Walk(dag, ledger.heads), options, limit)
+  const heads = headsOf(ledger, options.at ?? 'HEAD')
+  const past = dag.ancestry.pastOf(heads)
+  const few = subjectCommits(ledger, options)?.filter((commit) => dag.ancestry.includes(past, commit))
+  return entriesOf(ledger, few ? newestFirst(dag, few) : new Walk(dag, heads), options, limit)
 }
 
 /**

@@ -1,10 +1,10 @@
 import { WeftError } from '../core/errors.ts'
 import type { CommitIndex } from '../core/history.ts'
-import type { Grant, MemberOp, Op, Revoke } from '../core/ops.ts'
+import type { Grant, MemberOp, Revoke } from '../core/ops.ts'
 import { ROLES, type Role, rungOf } from '../core/roles.ts'
 import type { PublicKey } from '../core/signature.ts'
-import type { Log } from '../oplog/log.ts'
-import { type MemberEvent, signGrant } from '../oplog/membership.ts'
+import { grantOp, type Log } from '../oplog/log.ts'
+import type { MemberEvent } from '../oplog/membership.ts'
 import { abbreviate } from './ledger.ts'
 import type { Plan } from './plan.ts'
 
@@ -23,10 +23,6 @@ export function planMemberRevert(log: Log, commit: CommitIndex): Plan {
       plan.ops.push({ kind: 'withdraw', key, role, commit: log.dag.hashOf(commit) })
   }
   return plan
-}
-
-export function grantOp(log: Log, key: PublicKey, role: Role, name: string | null = null): Op {
-  return { kind: 'grant', key, role, name, proof: signGrant(log.identity, log.graphId, key, role) }
 }
 
 /** The key's work so far stands, as after any revoke. */
@@ -56,7 +52,7 @@ function undoGrant(log: Log, commit: CommitIndex, { key, role }: Grant, plan: Pl
   const later = others.filter(isLater)
   for (const grant of later) plan.obstacles.push(grantedAgain(grant))
   plan.ops.push({ kind: 'revoke', key, role: highestRole(later, role) as Role, heads: null })
-  if (kept) plan.ops.push(grantOp(log, key, kept))
+  if (kept) plan.ops.push(grantOp(log, key, kept, null))
 }
 
 function undoWithdrawal(
@@ -74,7 +70,7 @@ function undoWithdrawal(
   for (const grant of since) plan.obstacles.push(grantedAgain(grant))
   for (const { op } of revokes) plan.ops.push({ ...op, heads: op.heads ?? [hash] })
   const kept = highestRole(since, undefined)
-  if (kept) plan.ops.push(grantOp(log, key, kept))
+  if (kept) plan.ops.push(grantOp(log, key, kept, null))
 }
 
 function eventsAbout<K extends 'grant' | 'revoke'>({ members }: Log, key: PublicKey, kind: K) {

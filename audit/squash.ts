@@ -2,10 +2,9 @@ import { randomBytes } from '../core/bytes.ts'
 import { NONCE_BYTES } from '../core/op-codec.ts'
 import type { Op } from '../core/ops.ts'
 import { isList, isMap, type Value } from '../core/values.ts'
-import type { Log } from '../oplog/log.ts'
+import { grantOp, type Log } from '../oplog/log.ts'
 import { addOp, stateOfSlot } from './entity-state.ts'
 import { type Ledger, publishedGraph } from './ledger.ts'
-import { grantOp } from './revert-members.ts'
 
 const COMMIT_BYTES = 1 << 20
 const BYTES_PER_ITEM = 16

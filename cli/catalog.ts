@@ -79,7 +79,7 @@ export const CATALOG: Record<string, Record<string, Entry>> = {
     },
     bundle: {
       summary: 'Write commits to a file, to sync with no network',
-      examples: ['weft bundle team.weft'],
+      examples: ['weft bundle team.weft', 'weft bundle today.weft --since v1'],
       load: async () => (await import('./commands/bundle.ts')).bundle,
     },
     serve: {
@@ -128,37 +128,41 @@ export const CATALOG: Record<string, Record<string, Entry>> = {
   'History:': {
     log: {
       summary: 'List commits, newest first',
-      examples: ['weft log --limit 5'],
+      examples: [
+        'weft log --graph -n 20',
+        "weft log --author field --since '7 days ago'",
+        'weft log --follow --format jsonl',
+      ],
       load: async () => (await import('./commands/log.ts')).log,
     },
     show: {
-      summary: 'Show what a commit wrote',
+      summary: 'Show what a commit changed, with old and new values',
       examples: ['weft show 3f9a1c'],
-      load: async () => (await import('./commands/log.ts')).show,
+      load: async () => (await import('./commands/diff.ts')).show,
     },
     history: {
       summary: 'List each write to a node or an edge',
-      examples: ['weft history ada'],
+      examples: ['weft history ada', 'weft history airport:code=AUS --key runways'],
       load: async () => (await import('./commands/history.ts')).history,
     },
     blame: {
       summary: 'Show who wrote each property of a node or an edge',
-      examples: ['weft blame ada'],
+      examples: ['weft blame ada', 'weft blame airport:code=AUS'],
       load: async () => (await import('./commands/history.ts')).blame,
     },
     diff: {
       summary: 'Compare two versions',
-      examples: ['weft diff v1 v2'],
+      examples: ['weft diff HEAD~3', 'weft diff 2026-03-01 v2 --stat'],
       load: async () => (await import('./commands/diff.ts')).diff,
     },
     conflicts: {
-      summary: 'List concurrent writes that lost',
-      examples: ['weft conflicts'],
+      summary: 'List what merging decided and nobody has written over',
+      examples: ['weft conflicts', 'weft conflicts ada --accept'],
       load: async () => (await import('./commands/conflicts.ts')).conflicts,
     },
     tag: {
       summary: 'Name a version, or list the names',
-      examples: ['weft tag v1'],
+      examples: ['weft tag v1', 'weft tag before-import HEAD~1', 'weft tag'],
       load: async () => (await import('./commands/tag.ts')).tag,
     },
     revert: {
@@ -167,13 +171,13 @@ export const CATALOG: Record<string, Record<string, Entry>> = {
       load: async () => (await import('./commands/revert.ts')).revert,
     },
     restore: {
-      summary: 'Bring back a past version with a new commit',
-      examples: ['weft restore v1'],
+      summary: 'Bring back a deleted node with its edges',
+      examples: ['weft restore ada', 'weft restore airport:code=AUS'],
       load: async () => (await import('./commands/revert.ts')).restore,
     },
     verify: {
-      summary: 'Check every hash and signature',
-      examples: ['weft verify'],
+      summary: 'Check every hash, signature and role in the log or a bundle',
+      examples: ['weft verify', 'weft verify --expect 3f9a1c2b4d5e', 'weft verify team.weft'],
       load: async () => (await import('./commands/verify.ts')).verify,
     },
     squash: {

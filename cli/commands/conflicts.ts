@@ -1,0 +1,93 @@
+import type { Command } from 'commander'
+import type { Authored } from '../../audit/blame.ts'
+import type { Conflict } from '../../audit/conflicts.ts'
+import { abbreviate } from '../../audit/ledger.ts'
+import { checkSubject } from '../../audit/subject.ts'
+import { ledgerOf, conflicts as listConflicts } from '../../replica/audit.ts'
+import type { Replica } from '../../replica/replica.ts'
+import { acceptConflicts } from '../../replica/undo.ts'
+import type { Context } from '../context.ts'
+import { endsText } from '../history/commit-lines.ts'
+import {
+  type AuthorText,
+  authorTextFor,
+  counted,
+  exactly,
+  type Line,
+  line,
+  printLines,
+  REPORT_FORMATS,
+  type ReportFormat,
+  valueText,
+} from '../history/report.ts'
+import { type SubjectFlags, subjectOf } from '../history/subject.ts'
+import { formatOption, printRows } from '../printing.ts'
+
+interface Flags extends SubjectFlags {
+  readonly since?: string
+  readonly accept?: boolean
+  readonly message?: string
+  readonly format: ReportFormat
+}
+
+const COLUMNS = ['type', 'kind', 'id', 'key', 'winner', 'losers', 'reason']
+
+export function conflicts(command: Command, context: Context): void {
+  command
+    .argument('[entity]', 'only those of this node or edge: an id, or Label:key=value')
+    .option('--edge', 'mean the edge, where a node has the same id')
+    .option('--since <version>', 'only those that are new since this version')
+    .option('--accept', 'settle them, by writing again what merging decided')
+    .option('-m, --message <text>', "with --accept: the commit's message")
+    .addOption(formatOption(REPORT_FORMATS))
+    .action((name: string | undefined, flags: Flags) =>
+      context.withReplica(async (db) => {
+        const { since, accept, message, format } = flags
+        const all = await listConflicts(db.kernel, { since }, exactly)
+        const rows = name === undefined ? all : all.filter(isAbout(db, name, flags))
+        if (format === 'text') await printLines(context, conflictLines(rows, authorTextFor(db)))
+        else await printRows(context, { columns: COLUMNS, rows }, format)
+        const hash = accept ? await acceptConflicts(db.kernel, rows, { message }) : null
+        const count = counted(rows.length, 'conflict')
+        if (hash) context.tell(`Settled ${count} in commit ${abbreviate(hash)}.`)
+        else if (format === 'text')
+          context.tell(
+            rows.length === 0
+              ? 'No conflicts.'
+              : `${count}. To settle one, write it again, or keep the outcome with --accept.`,
+          )
+      }),
+    )
+}
+
+function isAbout(db: Replica, name: string, flags: SubjectFlags): (conflict: Conflict<unknown>) => boolean {
+  const { table, slot } = checkSubject(ledgerOf(db.kernel), subjectOf(db, name, flags), 'conflicts')
+  return ({ kind, id }) => kind === table.kind && id === table.idOf(slot)
+}
+
+function* conflictLines(found: readonly Conflict<unknown>[], authorText: AuthorText): Generator<Line> {
+  for (const conflict of found) {
+    const { kind, id, reason, winner, losers } = conflict
+    const side = (verdict: 'won' | 'lost', write: Authored<unknown>) =>
+      line(
+        2,
+        [verdict === 'won' ? 'green' : 'red', verdict.padEnd(6)],
+        ['yellow', abbreviate(write.commit)],
+        ['cyan', `  ${authorText(write)}`],
+        `  ${describeSide(conflict, verdict, write.value)}`,
+      )
+    yield line(0, ['bold', `${kind} ${id}`], `: ${reason}`)
+    if (winner) yield side('won', winner)
+    for (const loser of losers) yield side('lost', loser)
+    yield line(0)
+  }
+}
+
+function describeSide({ type, kind, key }: Conflict<unknown>, verdict: 'won' | 'lost', value: unknown): string {
+  if (type === 'delete') return value ? 'add' : 'delete'
+  if (type === 'dormant') return verdict === 'won' ? `delete node ${key}` : 'add the edge'
+  if (type === 'update' && verdict === 'won') return 'delete'
+  if (type === 'label') return `${value ? 'add' : 'remove'} label ${key}`
+  if (type === 'ends') return endsText(value as Parameters<typeof endsText>[0])
+  return `${kind === 'node' || kind === 'edge' ? `${key} = ` : ''}${valueText(value)}`
+}
