@@ -24,6 +24,9 @@ export interface Contents {
   remove(slot: Slot): void
 }
 
+/** Few, as one may hold a long text. */
+const SLOTS_PER_PAUSE = 64
+
 interface Built<C> {
   readonly contents: C
   readonly members: SlotSet
@@ -47,9 +50,7 @@ export abstract class LiveIndex<C extends Contents = Contents> implements Watche
   changed(slot: Slot): void {
     const built = this.#built
     // An entity that isn't covered yet will be heard of again when it shows, or gets the label.
-    if (!built || built.noted.has(slot) || !(built.members.has(slot) || this.#covers(slot))) return
-    built.noted.set(slot, true)
-    built.pending.push(slot)
+    if (built && (built.members.has(slot) || this.#covers(slot))) note(built, slot)
   }
 
   /** Frees the memory and stops watching. The next use builds the index again. */
@@ -59,40 +60,46 @@ export abstract class LiveIndex<C extends Contents = Contents> implements Watche
     for (const watchers of this.#watcherLists()) watchers.splice(watchers.indexOf(this), 1)
   }
 
+  /** Does the work that the next use would do first, and yields where it may be paused. Calling it is optional. */
+  *prepare(): Generator<undefined, void> {
+    for (let built = this.#start(); built.pending.length > 0; built = this.#start()) {
+      this.#catchUp(built, SLOTS_PER_PAUSE)
+      yield
+    }
+  }
+
   protected abstract create(): C
 
   /** The contents, up to date. */
   protected current(): C {
-    const built = this.#built ?? this.#build()
-    if (built.pending.length > 0) this.#catchUp(built)
+    const built = this.#start()
+    if (built.pending.length > 0) this.#catchUp(built, Infinity)
     return built.contents
   }
 
-  #build(): Built<C> {
+  /** A new index is an empty one in which every slot has changed. */
+  #start(): Built<C> {
+    if (this.#built) return this.#built
     const { table, labels } = this.coverage
-    const contents = this.create()
-    const members = new SlotSet()
+    const built: Built<C> = { contents: this.create(), members: new SlotSet(), noted: new SlotSet(), pending: [] }
     for (const set of labels.length === 0 ? [table.visible()] : labels.map((label) => table.withLabel(label))) {
-      for (const slot of set.toArray()) {
-        if (members.has(slot)) continue
-        members.set(slot, true)
-        contents.add(slot)
-      }
+      // Backwards, as they are taken from the end.
+      for (const slot of set.toArray().toReversed()) note(built, slot)
     }
     for (const watchers of this.#watcherLists()) watchers.push(this)
-    this.#built = { contents, members, noted: new SlotSet(), pending: [] }
-    return this.#built
+    this.#built = built
+    return built
   }
 
-  #catchUp({ contents, members, noted, pending }: Built<C>): void {
-    for (const slot of pending) {
+  #catchUp({ contents, members, noted, pending }: Built<C>, limit: number): void {
+    for (let left = Math.min(limit, pending.length); left > 0; left--) {
+      const slot = pending.pop() as Slot
       const covered = this.#covers(slot)
       if (members.has(slot)) contents.remove(slot)
       if (covered) contents.add(slot)
       members.set(slot, covered)
       noted.set(slot, false)
     }
-    pending.length = 0
   }
 
   #covers(slot: Slot): boolean {
@@ -107,6 +114,11 @@ export abstract class LiveIndex<C extends Contents = Contents> implements Watche
     const { table, columns } = this.coverage
     return [table.watchers, ...columns.map(({ watchers }) => watchers)]
   }
+}
+
+function note({ noted, pending }: Built<unknown>, slot: Slot): void {
+  if (!noted.has(slot)) pending.push(slot)
+  noted.set(slot, true)
 }
 
 /** Sorts the slots, and drops repeats. */

@@ -15,7 +15,9 @@ export class Posting<D extends Document> {
   /** Ignores a repeat of the last document. */
   add(document: D): void {
     if (this.documents.at(-1) === document) return
-    this.documents.push(document)
+    // Most terms are in one document, and a first push would make room for seventeen.
+    if (this.documents.length === 0) this.documents = [document]
+    else this.documents.push(document)
     this.count++
   }
 

@@ -27,6 +27,7 @@ export class VectorIndex extends LiveIndex<Vectors> {
       const vector = `a list of ${length}finite numbers${this.#cosine ? ', not all of them zero' : ''}`
       throw new WeftError('INVALID_ARGUMENT', `This vector index is searched with ${vector}.`)
     }
+    yield* this.prepare()
     const ranking = new Ranking(this.coverage.table, count)
     // A copy, as someone else may use the index, on another state of the graph, during a pause.
     const entries = [...this.current().bySlot.values()]

@@ -43,7 +43,7 @@ export function* groupsOf(slots: Int32Array, membership: Int32Array): Task<Group
     if (pace.after(0)) yield
   }
   const order = yield* sorted(sequence(groups.length), (a, b) => groups[b].length - groups[a].length)
-  return Array.from(order, (position) => groups[position])
+  return groups.map((_, rank) => groups[order[rank]])
 }
 
 const UNVISITED = 0

@@ -4,7 +4,7 @@ import { WeftError } from '../../core/errors.ts'
 export type Task<T> = Generator<undefined, T>
 
 /** A millisecond or a few. */
-const WORK_PER_PAUSE = 20_000
+const WORK_PER_PAUSE = 5000
 
 /** Tells a loop when to yield: `if (pace.after(edgeCount)) yield`. */
 export class Pace {
@@ -44,7 +44,7 @@ export function* gathered<T>(items: Iterable<T | undefined>): Task<T[]> {
 /** A stable merge sort. The built-in one can't pause, and takes a second for a million ids. */
 export function* sorted(items: ArrayLike<number>, compare: (a: number, b: number) => number): Task<Int32Array> {
   const pace = new Pace()
-  let from = Int32Array.from(items)
+  let from = new Int32Array(items)
   let to = new Int32Array(from.length)
   for (let width = 1; width < from.length; width *= 2) {
     for (let start = 0; start < from.length; start += 2 * width) {

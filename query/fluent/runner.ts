@@ -7,8 +7,9 @@ import { contextual } from '../cypher/functions/definition.ts'
 import { QueryEngine } from '../engine.ts'
 import type { QueryContext } from '../execution.ts'
 import { EdgeRef, isQueryList, NodeRef, type QueryValue } from '../values/query-value.ts'
+import { Binding } from './binding.ts'
 import type { Step } from './steps.ts'
-import { type Output, PREDICATE_FUNCTION, Translation } from './translation.ts'
+import { type Output, PREDICATE_FUNCTION } from './translation.ts'
 
 interface BuilderContext extends QueryContext {
   passes(predicate: number, entity: NodeRef | EdgeRef): boolean
@@ -46,12 +47,12 @@ export class Runner {
   /** Runs to the end, and gives each result in the form that `read` makes of it. */
   collect<T>(steps: readonly Step[], output: Output, read: (value: QueryValue, graph: Graph) => T): T[] {
     const results: T[] = []
-    this.#run(new Translation(steps, output), '', (value, graph) => results.push(read(value, graph)))
+    this.#run(new Binding(steps, output), '', (value, graph) => results.push(read(value, graph)))
     return results
   }
 
   explain(steps: readonly Step[]): string {
-    return this.#run(new Translation(steps, 'entity'), 'EXPLAIN ', () => {}) ?? ''
+    return this.#run(new Binding(steps, 'entity'), 'EXPLAIN ', () => {}) ?? ''
   }
 
   toEntity(entity: QueryValue, graph: Graph): Node | Edge {
@@ -83,19 +84,19 @@ export class Runner {
   }
 
   /** Returns the plan, if the statement asks for it. */
-  #run(translation: Translation, prefix: string, take: (value: QueryValue, graph: Graph) => void): string | undefined {
+  #run(binding: Binding, prefix: string, take: (value: QueryValue, graph: Graph) => void): string | undefined {
     const graph = this.access()
     let failure: { thrown: unknown } | undefined
     const context: BuilderContext = {
       graph,
-      params: translation.params,
+      params: binding.params,
       integers: this.integers,
       timeMs: 0,
       deadlineMs: Infinity,
       writer: refuseWriting,
       passes: (position, entity) => {
         try {
-          const verdict = translation.predicates[position](this.toEntity(entity, graph))
+          const verdict = binding.predicates[position](this.toEntity(entity, graph))
           // The function may have read another view, which shows the graph in another state.
           this.access()
           return toVerdict(verdict)
@@ -106,7 +107,7 @@ export class Runner {
       },
     }
     const execution = engineFor(graph)
-      .prepare(prefix + translation.text)
+      .prepare(prefix + binding.text)
       .startRaw(context)
     try {
       for (let done = false; !done; execution.rows.length = 0) {

@@ -30,11 +30,9 @@ export type Step =
 /** One name, several of which any will do, or none for all. `subject` starts the sentence: "A label". */
 export function toNames(names: unknown, subject: string): string[] {
   if (names === undefined) return []
-  const list: unknown[] = Array.isArray(names) && names.length > 0 ? names : [names]
-  return Array.from(list, (name) => {
-    checkName(name, subject)
-    return name
-  })
+  const list: unknown[] = Array.isArray(names) && names.length > 0 ? names.slice() : [names]
+  for (const name of list) checkName(name, subject)
+  return list as string[]
 }
 
 export function checkId(id: unknown): string {

@@ -1,12 +1,11 @@
-import type { Value } from '../../core/values.ts'
 import { quoteName } from '../cypher/commands/definitions.ts'
-import type { Condition, Operator, Predicate } from './condition.ts'
+import type { Condition, Operator } from './condition.ts'
 import type { Expansion, Step } from './steps.ts'
 
 /** What each row holds. A way is a nested list of the nodes and edges that led to a result. */
 export type Output = 'entity' | 'count' | 'way' | { readonly key: string }
 
-/** The function through which a statement calls `predicates[i]`. */
+/** The function through which a statement calls a filter's function. */
 export const PREDICATE_FUNCTION = 'predicate'
 
 const SYMBOLS: Record<Exclude<Operator, 'includes'>, string> = {
@@ -37,8 +36,6 @@ const CLOSED = 6
  */
 export class Translation {
   text = ''
-  readonly params: Record<string, Value> = {}
-  readonly predicates: Predicate[] = []
   readonly #tracksWay: boolean
   /** The variable that holds the results so far. */
   #current = ''
@@ -46,9 +43,13 @@ export class Translation {
   #way: string[] = []
   #part = CLOSED
   #variableCount = 0
-  #paramCount = 0
 
-  constructor(steps: readonly Step[], output: Output) {
+  constructor(
+    steps: readonly Step[],
+    output: Output,
+    /** The steps and conditions that hold a value or a function. Each one's position is its number in the text. */
+    private readonly holders: readonly (Step | Condition)[],
+  ) {
     this.#tracksWay = output === 'way'
     for (const step of steps) this.#add(step)
     this.text += `RETURN ${this.#result(output)}`
@@ -70,9 +71,9 @@ export class Translation {
         this.#write(MATCH, `MATCH ()-[${this.#moveOn('e')}${anyOf(step.names)}]->()`)
         break
       case 'from': {
-        if (step.ids.length !== 1) this.#write(CLOSED, `UNWIND ${this.#param(step.ids)} AS id`)
+        if (step.ids.length !== 1) this.#write(CLOSED, `UNWIND ${this.#param(step)} AS id`)
         this.#write(MATCH, `MATCH (${this.#moveOn('n')})`)
-        this.#filter(`elementId(${this.#current}) = ${step.ids.length === 1 ? this.#param(step.ids[0]) : 'id'}`)
+        this.#filter(`elementId(${this.#current}) = ${step.ids.length === 1 ? this.#param(step) : 'id'}`)
         break
       }
       case 'where':
@@ -97,10 +98,10 @@ export class Translation {
         break
       }
       case 'skip':
-        this.#project(SKIP, `SKIP ${this.#param(step.count)}`)
+        this.#project(SKIP, `SKIP ${this.#param(step)}`)
         break
       case 'limit':
-        this.#project(LIMIT, `LIMIT ${this.#param(step.count)}`)
+        this.#project(LIMIT, `LIMIT ${this.#param(step)}`)
         break
     }
   }
@@ -147,7 +148,7 @@ export class Translation {
     switch (condition.kind) {
       case 'compare': {
         const property = `${subject}.${quoteName(condition.key)}`
-        const operand = this.#param(condition.value)
+        const operand = this.#param(condition)
         return condition.operator === 'includes'
           ? `${operand} IN CASE WHEN ${property} IS :: LIST<ANY> THEN ${property} END`
           : `${property} ${SYMBOLS[condition.operator]} ${operand}`
@@ -164,7 +165,7 @@ export class Translation {
       case 'labels':
         return condition.names.length === 0 ? 'true' : `${subject}${anyOf(condition.names)}`
       case 'predicate':
-        return `${PREDICATE_FUNCTION}(${this.predicates.push(condition.predicate) - 1}, ${subject})`
+        return `${PREDICATE_FUNCTION}(${this.holders.indexOf(condition)}, ${subject})`
     }
   }
 
@@ -180,10 +181,8 @@ export class Translation {
     return this.#current
   }
 
-  #param(value: Value): string {
-    const name = `p${this.#paramCount++}`
-    this.params[name] = value
-    return `$${name}`
+  #param(holder: Step | Condition): string {
+    return `$${this.holders.indexOf(holder)}`
   }
 }
 

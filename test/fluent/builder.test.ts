@@ -210,9 +210,9 @@ test('with bigint integers, values come out as bigints and counts stay numbers',
 test('explain shows the index that a filter uses', async () => {
   const db = await airports()
   const wide = db.graph.nodes('Airport').where({ runways: { gt: 1 } })
-  expect(wide.explain()).not.toMatch(/index/i)
+  expect(wide.explain()).not.toMatch(/RangeSeek/)
   await db.query('CREATE INDEX FOR (a:Airport) ON (a.runways)')
-  expect(wide.explain()).toMatch(/index/i)
+  expect(wide.explain()).toMatch(/RangeSeek/)
 })
 
 test.each<[RegExp, () => unknown]>([

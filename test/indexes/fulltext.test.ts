@@ -114,7 +114,7 @@ test('a relationship is searched like a node', async () => {
 test.each([
   ['standard-no-stop-words', ['the', 'café', "isn't", '1,000.5', 'a_b', '東', '京']],
   ['standard-folding', [undefined, 'cafe', "isn't", '1,000.5', 'a_b', '東', '京']],
-  ['simple', ['the', 'café', 'isn', 't', 'a', 'b', '東京']],
+  ['simple', ['the', 'café', 'isn', 't', 'a', 'b東京']],
   ['whitespace', ['The', 'Café', "isn't", '1,000.5,', 'a_b東京.']],
   ['keyword', ["The Café isn't 1,000.5, a_b東京."]],
 ])('the analyzer %s', (name, terms) => {

@@ -28,14 +28,14 @@ const POINTS = [
 ]
 const ORDERED = [
   ...[0, -0, 5, float(5), 5.5, Infinity, 2n ** 53n, 2n ** 53n + 1n, 2 ** 53, true, false],
-  ...['', 'a', 'a b', 'b a a', 'abc', '\uffff', '😀', new LocalDate('2020-01-01'), new LocalDate('2021-01-01')],
-  ...[new ZonedDateTime('2020-01-01T12:00Z'), new ZonedDateTime('2020-01-01T13:00+01:00')],
+  ...['', 'a', 'a b', 'b a a', 'abc', '\uffff', '😀', LocalDate.parse('2020-01-01'), LocalDate.parse('2021-01-01')],
+  ...[ZonedDateTime.parse('2020-01-01T12:00Z'), ZonedDateTime.parse('2020-01-01T13:00+01:00')],
 ]
 const INPUTS = [
   ...ORDERED,
   ...POINTS,
   ...[null, Number.NaN, [1, 2], [float(1), 2], [3, -1], [1, null], { k: 1, j: 2 }, { j: 2, k: float(1) }],
-  ...[new Duration('P1D'), Uint8Array.of(1)],
+  ...[Duration.parse('P1D'), Uint8Array.of(1)],
 ]
 
 const id = fc.constantFrom('p', 'q', 'r', 's', 't')

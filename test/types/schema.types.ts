@@ -1,5 +1,13 @@
 import { expectTypeOf } from 'vitest'
-import { float, type LocalDate, type NodeProperties, open, type PropertyValue, type Replica } from '../../index.ts'
+import {
+  clone,
+  float,
+  type LocalDate,
+  type NodeProperties,
+  open,
+  type PropertyValue,
+  type Replica,
+} from '../../index.ts'
 
 const schema = {
   nodes: {
@@ -166,3 +174,8 @@ const write = await inline.begin()
 write.updateNode('a', { b: true })
 // @ts-expect-error There is no such key.
 write.addNode({ labels: ['A'], properties: { a: true, b: true } })
+
+// A typed replica goes wherever a replica is taken.
+
+await db.sync(await clone(db))
+await (await open()).sync(db)

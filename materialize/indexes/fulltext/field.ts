@@ -54,6 +54,8 @@ export class Field implements Contents {
       }
     }
     if (passage.length === 0) return
+    // A copy has no spare room.
+    passage.terms = terms.slice()
     this.#passages.set(slot, passage)
     this.#passageCount++
     this.#totalLength += passage.length

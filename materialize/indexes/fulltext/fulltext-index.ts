@@ -23,7 +23,9 @@ export class FulltextIndex extends LiveIndex<Fields> {
 
   /** The best `limit` hits for a query in Lucene's syntax. Yields where it may be paused. */
   *search(query: string, limit: number, analyzerName?: string): Generator<undefined, Hit[]> {
-    const scores = yield* this.#score(parseSearch(query, this.definition.keys), this.#analyzer(analyzerName))
+    const search = parseSearch(query, this.definition.keys)
+    yield* this.prepare()
+    const scores = yield* this.#score(search, this.#analyzer(analyzerName))
     const ranking = new Ranking(this.coverage.table, limit)
     for (const [slot, score] of scores ?? []) ranking.offer(slot, score)
     return ranking.best()
@@ -43,11 +45,13 @@ export class FulltextIndex extends LiveIndex<Fields> {
 
   *#score(search: Search, analyzer: Analyzer): Scoring {
     if (search.kind === 'group') return yield* this.#scoreGroup(search.clauses, analyzer)
+    const ranks = search.leaf.kind !== 'wildcard' && search.leaf.kind !== 'range'
     let sum: Scores | undefined
     for (const key of search.keys) {
       const scores = scoreLeaf(search.leaf, this.current().all[this.definition.keys.indexOf(key)], analyzer)
-      if (sum && scores) addScores(sum, scores)
-      else sum ??= scores
+      if (!sum || !scores) sum ??= scores
+      else if (ranks) addScores(sum, scores)
+      else for (const [slot, score] of scores) sum.set(slot, score)
       yield
     }
     return sum
