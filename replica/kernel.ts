@@ -70,6 +70,8 @@ export class Kernel {
 
   readonly #generateId = idGenerator()
   readonly #checkClocks: ReturnType<typeof skewWatch>
+  /** Published, and waiting to be stored. */
+  readonly #unannounced: Change[] = []
   #work: Work | undefined
   #failure: WeftError | undefined
   #closing: Promise<void> | undefined
@@ -299,6 +301,7 @@ export class Kernel {
       graph.journal.unpark()
       const commits = Array.from({ length: dag.size - first }, (_, i) => dag.hashOf(first + i))
       change = { local, commits, nodes: changesIn(graph, graph.nodes), edges: changesIn(graph, graph.edges) }
+      this.#unannounced.push(change)
     }
     this.materializer.publish()
     this.heads = dag.heads
@@ -308,7 +311,11 @@ export class Kernel {
 
   #announce(change: Change | undefined): void {
     for (const listener of this.commitListeners) listener()
-    if (change) for (const listener of this.changeListeners) listener(change)
+    if (!change) return
+    // Its flush has covered the earlier ones, whose writers may not have got this far yet.
+    for (const next of this.#unannounced.splice(0, this.#unannounced.indexOf(change) + 1)) {
+      for (const listener of this.changeListeners) listener(next)
+    }
   }
 
   async #close(): Promise<void> {
