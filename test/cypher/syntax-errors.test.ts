@@ -111,7 +111,10 @@ const REFUSALS = {
     ['MATCH (n) RETURN §n.y, count(*) GROUP BY n.x', /grouping key/],
     ['MATCH (n) RETURN count(*) + COUNT { (§n)-->() }', /grouping key/],
   ],
-  NonConstantExpression: [['UNWIND [1] AS x RETURN 1 AS y LIMIT §y', /parameter/]],
+  NonConstantExpression: [
+    ['UNWIND [1] AS x RETURN 1 AS y LIMIT §y', /parameter/],
+    ['RETURN 1 SKIP §COUNT { () }', /the graph/],
+  ],
   NoExpressionAlias: [['CALL { RETURN §1 } RETURN 2', /AS/]],
   InvalidLabelExpression: [['CREATE (:§A|B)', /not written/]],
   InvalidPropertyType: [['CREATE NODE TYPE A (x §NODE)', /NODE/]],

@@ -49,6 +49,8 @@ export const FORMS = {
       ['low', 'low', 'high', 'none'],
     ],
     ["RETURN CASE CASE 1 WHEN 1 THEN 2 END WHEN CASE 3 WHEN 3 THEN 2 END THEN 'yes' END", ['yes']],
+    ['UNWIND [2, -0.0, null] AS x RETURN +x', [2, -0, null]],
+    ['UNWIND [1] AS x RETURN [sum(1), sum(1.0) / 2, sum(1) / 2]', [[1, 0.5, 0]]],
     ['RETURN reduce(s = 0, x IN [1, 2, 3] | s * 10 + x)', [123]],
     [
       'WITH 1 AS x RETURN [[x IN [5]], [x IN [5], 2], [x IN [1, 2] WHERE x IS :: INT | STRING | x + 1]]',

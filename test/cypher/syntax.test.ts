@@ -56,6 +56,7 @@ describe('length is not depth', () => {
     ['a map', `RETURN size(keys({${repeat(20_000, (i) => `k${i}: ${i}`, ',')}}))`, 20_000],
     ['a CASE', `RETURN CASE 9999 ${repeat(10_000, (i) => `WHEN ${i} THEN ${-i}`, ' ')} END`, -9999],
     ['a UNION', `CALL { ${repeat(5000, (i) => `RETURN ${i} AS x`, ' UNION ')} } RETURN count(x)`, 5000],
+    ['a row of aggregates', `UNWIND [1, 2] AS x RETURN ${repeat(5000, (i) => `sum(x + ${i}) AS c${i}`, ',')}`, 3],
     ['a path', `CREATE p = ${repeat(20_000, () => '()', '-[:R]->')} RETURN length(p)`, 19_999],
     ['a run of clauses', `${repeat(20_000, (i) => `CREATE (n${i} {i: ${i}})`, ' ')} RETURN n19999.i`, 19_999],
   ])('%s', async (_, text, expected) => {
@@ -69,6 +70,11 @@ test.each([
   ['NOT', (n) => `RETURN ${'NOT '.repeat(n)}true`],
   ['signs', (n) => `RETURN ${'- '.repeat(n)}1`],
   ['properties', (n) => `RETURN {}${'.a'.repeat(n)}`],
+  ['sort keys', (n) => `WITH {} AS m RETURN DISTINCT m.a AS a, m ORDER BY m${'.a'.repeat(n)}`],
+  [
+    'aggregated subqueries',
+    (n) => `RETURN ${'COUNT { RETURN count(*) ORDER BY sum('.repeat(n / 2)}1${') }'.repeat(n / 2)}`,
+  ],
   ['tests', (n) => `RETURN 1${' IS NULL'.repeat(n)}`],
   ['comparisons', (n) => `RETURN ${'1 < ('.repeat(n / 2)}1${') < 2'.repeat(n / 2)}`],
   ['labels', (n) => `MATCH (n:${'!'.repeat(n)}A) RETURN n`],

@@ -63,8 +63,10 @@ export function checkExpression(checker: Checker, syntax: ExpressionSyntax, plac
     case 'plus':
     case 'negate': {
       const { expression: operand, type } = checker.typed(syntax.operand, place, SIGNED, 'The operand of a sign')
-      const expression: Expression = syntax.kind === 'plus' ? operand : { kind: 'negate', operand, at }
-      return { expression, type }
+      if (syntax.kind === 'negate') return { expression: { kind: 'negate', operand, at }, type }
+      // Times one, which changes nothing but refuses the same types.
+      const rest = [{ operator: '*', operand: { kind: 'literal', value: 1, at } }] as const
+      return { expression: { kind: 'arithmetic', first: operand, rest, at }, type }
     }
     case 'isNull':
       return test({ kind: 'isNull', operand: check(syntax.operand), at })

@@ -1,13 +1,13 @@
 import { quote } from '../../../core/arguments.ts'
 import type { WeftError } from '../../../core/errors.ts'
-import type { Aggregate, Binding } from '../ast.ts'
+import type { Aggregate, Binding, Variable } from '../ast.ts'
 import { syntaxError } from '../errors.ts'
 import type { AggregateFunction } from '../functions/definition.ts'
 import type { ExpressionOf, ExpressionSyntax, ItemSyntax, Name, ProjectionSyntax } from '../parse/syntax.ts'
 import type { Checker, Place } from './checker.ts'
 import { checkArguments } from './functions.ts'
 import { type Declared, HidingScope, reference, type Scope, type Typed } from './scope.ts'
-import { namesIn, partsOf, sameSyntax } from './syntax-walk.ts'
+import { fingerprint, namesIn, partsOf } from './syntax-walk.ts'
 
 /** An expression whose value a variable holds, so that it may be written again after its own variables are gone. */
 export interface Computed {
@@ -28,14 +28,16 @@ export function placeAfter(input: Scope, computed: readonly Computed[], refusal:
   const base = new HidingScope(input.parent, (name) => input.own.has(name), refusal)
   for (const { syntax, declared } of computed) if (syntax.kind === 'variable') base.own.set(syntax.name, declared)
   const compound = computed.filter(({ syntax }) => syntax.kind !== 'variable' && syntax.kind !== 'literal')
+  const byText = new Map(compound.map(({ syntax, declared }) => [fingerprint(syntax), declared]))
+  const kinds = new Set(compound.map(({ syntax }) => syntax.kind))
   const isUnchanged = (name: string, scope: Scope) => [base, input].some((from) => from.peek(name) === scope.peek(name))
   return {
     scope: base,
     computed(syntax, scope) {
-      const same = compound.find((candidate) => sameSyntax(candidate.syntax, syntax))
+      const same = kinds.has(syntax.kind) && byText.get(fingerprint(syntax))
       // The same text means something else where an alias or a comprehension has taken one of its names.
       if (!same || ![...namesIn(syntax)].every((name) => isUnchanged(name, scope))) return undefined
-      return reference(same.declared, syntax.at)
+      return reference(same, syntax.at)
     },
   }
 }
@@ -52,7 +54,8 @@ export class GroupingBuilder {
   readonly computedKeys: Computed[] = []
   /** Where the items and HAVING stand. */
   readonly place: Place
-  readonly #computedAggregates: Computed[] = []
+  readonly #aggregatesByText = new Map<string, Declared>()
+  readonly #keyVariables = new Set<Variable>()
   readonly #keysOfItems = new Map<ItemSyntax, Declared>()
 
   constructor(
@@ -81,18 +84,19 @@ export class GroupingBuilder {
   }
 
   has(call: ExpressionSyntax): boolean {
-    return this.#computedAggregates.some(({ syntax }) => sameSyntax(syntax, call))
+    return this.#aggregatesByText.has(fingerprint(call))
   }
 
   /** Adds the aggregate, unless it is there already. Gives what stands for its result. */
   aggregate(call: ExpressionOf<'function'>, definition: AggregateFunction): Typed {
-    const known = this.#computedAggregates.find(({ syntax }) => sameSyntax(syntax, call))
-    if (known) return reference(known.declared, call.at)
+    const text = fingerprint(call)
+    const known = this.#aggregatesByText.get(text)
+    if (known) return reference(known, call.at)
     const { distinct, at } = call
     const { args, type } = checkArguments(this.checker, call, definition, { scope: this.input, inAggregate: true })
     const declared = this.checker.fresh(type)
     this.aggregates.push({ variable: declared.variable, name: definition.name, distinct, args, at })
-    this.#computedAggregates.push({ syntax: call, declared })
+    this.#aggregatesByText.set(text, declared)
     return reference(declared, at)
   }
 
@@ -111,7 +115,8 @@ export class GroupingBuilder {
     const { expression, type } = this.checker.expression(syntax, { scope: this.input })
     const declared = expression.kind === 'variable' ? { variable: expression.variable, type } : this.checker.fresh(type)
     const { variable } = declared
-    if (!this.keys.some((key) => key.variable === variable)) this.keys.push({ variable, expression })
+    if (!this.#keyVariables.has(variable)) this.keys.push({ variable, expression })
+    this.#keyVariables.add(variable)
     this.computedKeys.push({ syntax, declared })
     return declared
   }

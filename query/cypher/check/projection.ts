@@ -2,7 +2,7 @@ import { quote } from '../../../core/arguments.ts'
 import { compareText } from '../../../core/bytes.ts'
 import type { Binding, Expression, Project, Variable } from '../ast.ts'
 import { syntaxError } from '../errors.ts'
-import type { ExpressionSyntax, ItemSyntax, Name, ProjectionSyntax } from '../parse/syntax.ts'
+import type { ItemSyntax, Name, ProjectionSyntax } from '../parse/syntax.ts'
 import type { Checker, Place } from './checker.ts'
 import { type Computed, GroupingBuilder, hasAggregate, notGrouped, placeAfter } from './grouping.ts'
 import { checkRowCount } from './row-count.ts'
@@ -35,7 +35,7 @@ export function checkProjection(
     return { variable: declared.variable, expression: value.expression }
   })
 
-  const projected = { checker, syntax, input, output, computed, builder }
+  const after = placeAfterItems({ checker, syntax, input, output, computed, builder })
   const condition =
     builder && having && checker.predicate(having, { ...builder.place, scope: scopeOver(builder.place.scope, output) })
   const clause: Project = {
@@ -44,12 +44,12 @@ export function checkProjection(
     items: bindings,
     distinct,
     orderBy: syntax.orderBy.map(({ expression, descending }) => ({
-      expression: checker.expression(expression, placeAfterItems(projected, expression)).expression,
+      expression: checker.expression(expression, after).expression,
       descending,
     })),
     skip: syntax.skip && checkRowCount(checker, syntax.skip, scopeOver(input, output), 'SKIP'),
     limit: syntax.limit && checkRowCount(checker, syntax.limit, scopeOver(input, output), 'LIMIT'),
-    where: syntax.where && checker.predicate(syntax.where, placeAfterItems(projected, syntax.where)),
+    where: syntax.where && checker.predicate(syntax.where, after),
   }
   for (const item of items) checkNamed(item, needsNames)
   return { clauses: condition ? withHaving(clause, condition) : [clause], output }
@@ -118,27 +118,28 @@ interface Projected {
   readonly builder?: GroupingBuilder
 }
 
-/** Where an expression of ORDER BY or WHERE stands. It sees the items, and under them what is left of the input. */
-function placeAfterItems(projected: Projected, expression: ExpressionSyntax): Place {
-  const { checker, syntax, input, output, builder } = projected
+/** Where ORDER BY and WHERE stand. They see the items, and under them what is left of the input. */
+function placeAfterItems({ checker, syntax, input, output, computed, builder }: Projected): Place {
   if (!builder && !syntax.distinct) return { scope: scopeOver(input, output) }
   const keys = builder?.computedKeys ?? []
-  const computed = syntax.distinct ? projected.computed : [...keys, ...projected.computed]
   const gone = ({ name, at }: Name) => {
     const message = `The variable ${quote(name)} is gone after ${builder ? 'an aggregation' : 'DISTINCT'}.`
     return syntaxError('UndefinedVariable', `${message} Add what you need of it to the items.`, at)
   }
   const isAmbiguous = ({ name }: Name) =>
-    hasAggregate(checker, expression) && keys.some((key) => namesIn(key.syntax).has(name))
-  const after = placeAfter(input, computed, (name) => (isAmbiguous(name) ? notGrouped(name) : gone(name)))
-  const scope = scopeOver(after.scope, output)
-  if (!builder || syntax.distinct) return { ...after, scope }
-  const aggregate: Place['aggregate'] = (call, definition) => {
-    // An aggregate that no item has may read only the variables that the grouping has kept.
-    const isGone = (name: string) => input.own.has(name) && !after.scope.own.has(name)
-    const name = builder.has(call) ? undefined : [...namesIn(call)].find(isGone)
-    if (name !== undefined) throw gone({ kind: 'variable', name, at: call.at })
-    return builder.aggregate(call, definition)
-  }
-  return { ...after, scope, aggregate }
+    syntax.orderBy.some(({ expression }) => hasAggregate(checker, expression)) &&
+    keys.some((key) => namesIn(key.syntax).has(name))
+  const kept = syntax.distinct ? computed : [...keys, ...computed]
+  const after = placeAfter(input, kept, (name) => (isAmbiguous(name) ? notGrouped(name) : gone(name)))
+  const isGone = (name: string) => input.own.has(name) && !after.scope.own.has(name)
+  const aggregate: Place['aggregate'] =
+    builder && !syntax.distinct
+      ? (call, definition) => {
+          // An aggregate that no item has may read only the variables that the grouping has kept.
+          const name = builder.has(call) ? undefined : [...namesIn(call)].find(isGone)
+          if (name !== undefined) throw gone({ kind: 'variable', name, at: call.at })
+          return builder.aggregate(call, definition)
+        }
+      : undefined
+  return { ...after, scope: scopeOver(after.scope, output), aggregate }
 }

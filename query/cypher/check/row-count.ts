@@ -5,6 +5,7 @@ import { syntaxError } from '../errors.ts'
 import type { ExpressionSyntax } from '../parse/syntax.ts'
 import type { Checker } from './checker.ts'
 import { HidingScope, type Scope } from './scope.ts'
+import { partsOf } from './syntax-walk.ts'
 
 /** The number after SKIP, LIMIT or IN TRANSACTIONS OF. It is worked out once, before any row comes. */
 export function checkRowCount(
@@ -14,6 +15,10 @@ export function checkRowCount(
   keyword: string,
   least = 0,
 ): Expression {
+  for (const { kind, at } of partsOf(syntax)) {
+    if (kind !== 'subquery' && kind !== 'pattern' && kind !== 'patternComprehension') continue
+    throw syntaxError('NonConstantExpression', `${keyword} can't read the graph. Use a number or a parameter.`, at)
+  }
   const constant = new HidingScope(
     undefined,
     (name) => scope.peek(name) !== undefined,

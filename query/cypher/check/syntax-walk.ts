@@ -1,3 +1,6 @@
+import { LIMITS, overLimit } from '../../../core/limits.ts'
+import { floatText, isFloat } from '../../../core/values.ts'
+import { pointAt } from '../errors.ts'
 import type { ExpressionSyntax } from '../parse/syntax.ts'
 
 // The parser's tree is plain data, so these walk it without knowing each kind.
@@ -22,14 +25,22 @@ export function namesIn(root: object): Set<string> {
   return names
 }
 
-/** Whether two expressions differ only in layout, and in the case of keywords and functions' names. */
-export function sameSyntax(a: unknown, b: unknown): boolean {
-  if (typeof a !== 'object' || typeof b !== 'object' || a === null || b === null) return Object.is(a, b)
-  const [left, right] = [a, b] as Record<string, unknown>[]
-  if (left.kind !== right.kind || (Array.isArray(a) && a.length !== right.length)) return false
-  return Object.keys({ ...left, ...right }).every((key) => {
-    if (key === 'at') return true
-    if (key !== 'name' || left.kind !== 'function') return sameSyntax(left[key], right[key])
-    return String(left.name).toLowerCase() === String(right.name).toLowerCase()
-  })
+/** Deeper than any tree within the limit, whose every level is a few objects and arrays. */
+const MAX_DEPTH = LIMITS.expressionNesting * 8
+
+/** A text that two expressions share if they differ only in layout, or in the case of keywords and functions. */
+export function fingerprint(root: ExpressionSyntax): string {
+  const textOf = (part: unknown, depth: number): string => {
+    if (typeof part === 'string') return JSON.stringify(part)
+    if (typeof part !== 'object' || part === null) return isFloat(part) ? floatText(Number(part)) : String(part)
+    if (depth > MAX_DEPTH) throw pointAt(overLimit("The query's nesting", 'expressionNesting'), root.at)
+    const isCall = 'kind' in part && part.kind === 'function'
+    let text = '('
+    for (const [key, child] of Object.entries(part)) {
+      if (key === 'at' || child === undefined) continue
+      text += `${key}:${textOf(isCall && key === 'name' ? child.toLowerCase() : child, depth + 1)},`
+    }
+    return `${text})`
+  }
+  return textOf(root, 0)
 }
