@@ -110,9 +110,11 @@ export class Runner {
       .prepare(prefix + binding.text)
       .startRaw(context)
     try {
-      for (let done = false; !done; execution.rows.length = 0) {
-        done = execution.step() === 'done'
+      for (;;) {
+        const step = execution.step()
         for (const row of execution.rows) take(row[0], graph)
+        if (step === 'done') break
+        execution.rows.length = 0
       }
     } catch (error) {
       // The program gets its own error back, not one that points into a statement that it never wrote.

@@ -235,3 +235,14 @@ test.each<[RegExp, () => unknown]>([
 ])('a wrong argument is refused at once: %s', (message, call) => {
   expect(call).toThrow(expect.objectContaining({ name: 'WeftError', message: expect.stringMatching(message) }))
 })
+
+test('a function may run a builder of the very shape that is calling it', () => {
+  const within = (hops: number): string[] =>
+    all
+      .where(
+        ({ id }) => id === 'SYD' || (hops > 0 && graph.outgoing(id).some(({ to }) => within(hops - 1).includes(to))),
+      )
+      .ids()
+  expect(within(1).sort()).toEqual(['CHC', 'SYD'])
+  expect(within(2).sort()).toEqual(['AKL', 'CHC', 'SYD', 'WLG'])
+})
