@@ -1,4 +1,3 @@
-import { Level } from 'level'
 import { quote } from '../core/arguments.ts'
 import { messageOf, WeftError } from '../core/errors.ts'
 import { type Home, type HomeRequest, homeInStore, locked } from './home.ts'
@@ -10,6 +9,8 @@ const LOCK_WAIT_MS = 1000
 
 /** Opens the IndexedDB database of this name. */
 export async function openLocation(name: string, request: HomeRequest): Promise<Home> {
+  // Loaded here, so that a bundler gives `level` a file of its own, which a replica in memory never fetches.
+  const { FlushingLevel } = await import('./level.browser.ts')
   const release = await lock(name)
   const level = new FlushingLevel(name, { prefix: PREFIX })
   try {
@@ -28,33 +29,6 @@ export async function openLocation(name: string, request: HomeRequest): Promise<
 /** A name stands for itself, as a browser has neither links nor files. */
 export async function locate(name: string): Promise<{ place: string; isFile: boolean }> {
   return { place: name, isFile: false }
-}
-
-type Operation = { type: 'put' | 'del'; key: Uint8Array<ArrayBuffer>; value?: Uint8Array }
-
-/** `level` ignores `sync` in a browser, where a write by default resolves before it is on disk. */
-class FlushingLevel extends Level {
-  declare readonly db: IDBDatabase
-
-  async _batch(operations: readonly Operation[], { sync }: { sync?: boolean }): Promise<void> {
-    const transaction = this.db.transaction(this.location, 'readwrite', { durability: sync ? 'strict' : 'relaxed' })
-    const store = transaction.objectStore(this.location)
-    try {
-      for (const { type, key, value } of operations) {
-        if (type === 'put') store.put(value, key)
-        else store.delete(key)
-      }
-    } catch (error) {
-      transaction.abort()
-      throw error
-    }
-    await new Promise((resolve, reject) => {
-      transaction.oncomplete = resolve
-      // A full disk's error has a name and no message.
-      transaction.onabort = () => reject(new Error(`IndexedDB gave up (${transaction.error ?? 'aborted'})`))
-      transaction.commit()
-    })
-  }
 }
 
 /** IndexedDB lets two tabs overwrite each other's segments, so one tab at a time holds a Web Lock. */

@@ -33,7 +33,13 @@ export async function bundleOf(log: Log, known: readonly CommitIndex[]): Promise
   return { commits: commits.length, pieces: writeBundle(header, log.pack(commits)) }
 }
 
-export function sourceInMemory(bytes: Uint8Array | ArrayBuffer | Blob): BundleSource {
+export type BundleBytes = Uint8Array | ArrayBuffer | Blob
+
+export function isBundleBytes(value: unknown): value is BundleBytes {
+  return value instanceof Uint8Array || value instanceof ArrayBuffer || value instanceof Blob
+}
+
+export function sourceInMemory(bytes: BundleBytes): BundleSource {
   const subject = 'The bundle'
   if (bytes instanceof ArrayBuffer) return sourceInMemory(new Uint8Array(bytes))
   if (bytes instanceof Uint8Array) {
@@ -46,13 +52,14 @@ export function sourceInMemory(bytes: Uint8Array | ArrayBuffer | Blob): BundleSo
   return { subject, sizeBytes: bytes.size, read }
 }
 
-/** A bundle file as a peer. It is only read. */
-export function bundleTransport(path: string): Transport {
+/** A bundle, or the path of one, as a peer. It is only read. */
+export function bundleTransport(bundle: string | BundleBytes): Transport {
   return async (host, run) => {
     if (run.onLive) {
-      throw new WeftError('INVALID_ARGUMENT', `'${path}' is a file, which can't be followed live. Sync with it once.`)
+      throw new WeftError('INVALID_ARGUMENT', "A bundle can't be followed live. Sync with it once.")
     }
-    return withBundleFile(path, (source) => receiveBundle(host, source, run))
+    if (typeof bundle !== 'string') return receiveBundle(host, sourceInMemory(bundle), run)
+    return withBundleFile(bundle, (source) => receiveBundle(host, source, run))
   }
 }
 

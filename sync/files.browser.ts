@@ -5,5 +5,5 @@ export const withBundleFile: typeof node.withBundleFile = refuse
 export const writeBundleFile: typeof node.writeBundleFile = refuse
 
 async function refuse(): Promise<never> {
-  throw new WeftError('UNSUPPORTED', 'A browser has no file paths. Use db.bundle, and db.applyBundle with a File.')
+  throw new WeftError('UNSUPPORTED', 'A browser has no file paths. Give the bytes of the bundle, or a File.')
 }

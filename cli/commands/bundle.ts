@@ -13,7 +13,8 @@ export function bundle(command: Command, context: Context): void {
     )
     .action(async (file: string, options: { since?: string }) => {
       await context.withReplica(async (db) => {
-        const since = options.since?.split(',')
+        // As a list, in which a head that only the reader has is no error.
+        const since = options.since && /^[0-9a-f,]{64,}$/.test(options.since) ? options.since.split(',') : options.since
         const { commits, pieces } = await startBundle(db.kernel, { since }, context.signal)
         if (file === '-') await printChunks(context, pieces)
         else await writeBundleFile(context.path(file), pieces)
