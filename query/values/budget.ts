@@ -43,14 +43,19 @@ export function spend(units: number): void {
   reserve(0, 'The query')
 }
 
+function lastingRoomBytes(collectFirst: boolean): number {
+  const heapRoomBytes: (collectFirst: boolean) => number = platform.heapRoomBytes
+  return heapRoomBytes(collectFirst) - YOUNG_GENERATION_BYTES
+}
+
 /** Throws OUT_OF_MEMORY unless the heap can take this much more. `subject` starts the sentence: "The list". */
 export function reserve(sizeBytes: number, subject: string): void {
-  const roomBytes = platform.heapRoomBytes() - YOUNG_GENERATION_BYTES
+  const roomBytes = lastingRoomBytes(false)
   mostRoomBytes = Math.max(mostRoomBytes, roomBytes)
   // With less than a fifth of the heap free, V8 may give up collecting and end the process.
   if (roomBytes - sizeBytes >= mostRoomBytes / 5) return
   // Much of what is used may be garbage. Asking for more room now keeps these collections rare.
-  if (platform.heapRoomBytes(true) - YOUNG_GENERATION_BYTES - sizeBytes >= mostRoomBytes / 4) return
+  if (lastingRoomBytes(true) - sizeBytes >= mostRoomBytes / 4) return
   const remedy = 'Work on less at a time, or give Node more with --max-old-space-size.'
   throw new WeftError('OUT_OF_MEMORY', `${subject} needs more memory than is left. ${remedy}`)
 }
