@@ -5,6 +5,7 @@ import { WeftError } from '../core/errors.ts'
 import type { Role } from '../core/roles.ts'
 import type { PublicKey } from '../core/signature.ts'
 import { differentGraphs } from '../oplog/admission.ts'
+import { bundleTransport, isBundleBytes } from '../sync/bundle.ts'
 import { syncWithItself } from '../sync/handshake.ts'
 import { isNatsUrl, parseAddress, withoutSecrets } from '../sync/nats/address.ts'
 import { pipe } from '../sync/pipe.ts'
@@ -42,6 +43,7 @@ export async function findPeer(source: unknown): Promise<Peer> {
   if (source instanceof Peer) return source
   const kernel = (source as { kernel?: unknown } | null)?.kernel
   if (kernel instanceof Kernel) return new Peer(kernel.home.place, (newcomer) => inProcess(kernel, newcomer), true)
+  if (isBundleBytes(source)) return new Peer(undefined, () => bundleTransport(source))
   if (source instanceof URL) return networkPeer(source.href)
   if (typeof source !== 'string' || source === '') {
     throw invalidArgument('A peer', 'a replica, the path of a folder or a bundle, or a URL', source)
@@ -49,7 +51,6 @@ export async function findPeer(source: unknown): Promise<Peer> {
   if (isUrl(source)) return networkPeer(source)
   const { place, isFile } = await locate(source)
   if (!isFile) return new Peer(place, (newcomer) => inFolder(source, place, newcomer), true)
-  const { bundleTransport } = await import('../sync/bundle.ts')
   return new Peer(undefined, () => bundleTransport(source))
 }
 
