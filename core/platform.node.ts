@@ -11,6 +11,20 @@ const PUBLIC_PREFIX = Buffer.from('302a300506032b6570032100', 'hex')
 // For modules that most commands never need: loading them all would add a third to start-up.
 const load = createRequire(import.meta.url)
 
+let collector: (() => void) | undefined
+
+/** V8 hands out its collector only to a context that is made while the flag is set. */
+function collectGarbage(): void {
+  collector ??= globalThis.gc
+  if (!collector) {
+    const { setFlagsFromString } = load('node:v8')
+    setFlagsFromString('--expose-gc')
+    collector = load('node:vm').runInNewContext('gc') as () => void
+    setFlagsFromString('--no-expose-gc')
+  }
+  collector()
+}
+
 export const platform: Platform = {
   // Through a string, since Node takes twice as long to return a small Buffer from native code.
   sha256: (bytes) => Buffer.from(crypto.hash('sha256', bytes, 'binary'), 'binary'),
@@ -33,7 +47,8 @@ export const platform: Platform = {
   re2: () => load('re2js').RE2JS,
   nextTurn: () => setImmediate(),
 
-  heapRoomBytes() {
+  heapRoomBytes(collectFirst) {
+    if (collectFirst) collectGarbage()
     const { heap_size_limit, used_heap_size } = load('node:v8').getHeapStatistics()
     return heap_size_limit - used_heap_size
   },

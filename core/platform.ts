@@ -17,6 +17,9 @@ export interface Platform {
   re2(): typeof RE2JS
   /** Resolves after timers and I/O have had a turn. */
   nextTurn(): Promise<void>
-  /** Bytes that the JavaScript heap can still grow by, or Infinity where that is not known. */
-  heapRoomBytes(): number
+  /**
+   * Bytes that the JavaScript heap can still grow by, or Infinity where that is not known.
+   * Garbage counts as used, unless it is collected first, which is slow and which only Node can do.
+   */
+  heapRoomBytes(collectFirst: boolean): number
 }

@@ -1,3 +1,4 @@
+import { spawnSync } from 'node:child_process'
 import { expect, test } from 'vitest'
 import { clone, float, open } from '../../index.ts'
 import { add, failure, propertiesOf, update } from '../support/replicas.ts'
@@ -200,4 +201,17 @@ test('an unknown option is refused with the nearest name', async () => {
   await expect((await open()).query('RETURN 1', {}, { readonly: true })).rejects.toMatchObject(
     failure('INVALID_ARGUMENT', /'readOnly'/),
   )
+})
+
+test('a query that would exhaust the heap fails, and a large one runs after it', () => {
+  const script = `import { open } from '${new URL('../../dist/index.js', import.meta.url)}'
+    const db = await open()
+    const lists = (count) => db.query('UNWIND range(1, $count) AS i WITH collect([i, toString(i)]) AS all RETURN size(all) AS n', { count })
+    console.log(await lists(1e9).catch((error) => error.code), (await lists(3e5)).rows[0].n)`
+  const { stdout, stderr } = spawnSync(
+    process.execPath,
+    ['--max-old-space-size=200', '--input-type=module', '-e', script],
+    { encoding: 'utf8' },
+  )
+  expect(stdout, stderr).toBe('OUT_OF_MEMORY 300000\n')
 })
