@@ -80,12 +80,15 @@ function entitiesUntil(table: Table, commit: CommitIndex): number {
 }
 
 async function rewind(ledger: Ledger, scope: Scope): Promise<Materializer> {
+  const { log } = ledger
   // The copy starts under the present schema, so that the change to the older one is seen as a change.
-  let { counts } = ledger
-  const state = ledger.state.fork(historyWhere(ledger.log, (commit) => counts(commit)))
-  counts = scope.counts
+  const history = historyWhere(log, ledger.counts)
+  const state = ledger.state.fork(history)
+  history.counts = scope.counts
   state.savepoint()
-  await state.recount(commitsBetween(ledger.log, ledger, scope))
+  await state.recount(commitsBetween(log, ledger, scope))
+  // The copy's entities still point to later commits, which must not pass for revoked ones.
+  history.opsOf = (commits) => log.opsOf(commits.filter(scope.includes))
   await state.settle()
   state.publish()
   return state

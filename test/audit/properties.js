@@ -126,10 +126,21 @@ export function revertOfTheNewestRestoresTheDigest(history) {
     const isMembership = newest.ops.some((op) => 'member' in op)
     if (outcome?.code === 'NOT_ALLOWED' || (outcome?.code === 'CONFLICT' && isMembership)) return
     if (outcome instanceof Error) throw outcome
+    if (await hasReranked(copy, newest)) return
     assert.deepEqual(contentsOf(copy.graph), before)
     assert.deepEqual(await copy.diff(`${db.heads}`.replaceAll(newest.hash, `${newest.hash}~1`)), [])
   }
   return play(history, { afterStep })
+}
+
+/** Rivals for a unique key rank by their first adds, and no op can take back an add that came before the first. */
+async function hasReranked(db, { hash, ops }) {
+  if (!(await db.quarantine()).some(({ rule }) => rule === 'unique')) return false
+  for (const { kind, id } of ops.filter((op) => op.kind === 'addNode' || op.kind === 'addEdge')) {
+    const writes = await db.history(kind === 'addNode' ? { node: id } : { edge: id })
+    if (writes.some(({ action, commit }) => action === 'add' && commit !== hash)) return true
+  }
+  return false
 }
 
 export function replicasTellOneStory(history) {
