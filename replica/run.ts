@@ -58,7 +58,7 @@ export class Run {
     knownOptions: readonly string[],
   ) {
     if (typeof text !== 'string') throw invalidArgument('A query', 'a string', text)
-    if (!isPlainObject(params)) throw invalidArgument("A query's parameters", 'an object', params)
+    if (params !== null && !isPlainObject(params)) throw invalidArgument("A query's parameters", 'an object', params)
     checkStatementOptions(options, knownOptions)
     this.#deadlineMs = options.timeout === undefined ? Number.POSITIVE_INFINITY : performance.now() + options.timeout
     this.#checkStopped()
@@ -94,7 +94,7 @@ export class Run {
     this.#execution = this.query.start({
       graph: access(),
       writer: writer ?? refuseWriter,
-      params: this.params,
+      params: this.params ?? {},
       integers: this.options.integers ?? this.kernel.integers,
       timeMs: this.kernel.now(),
       deadlineMs: this.#deadlineMs,

@@ -49,6 +49,8 @@ export class Transaction<S = AnySchema> {
   /** The statements that have not ended, which run one after the other. */
   #running: Promise<unknown> | undefined
   #savepoints: WriterSavepoint[] = []
+  /** How the program itself ended it, if it did. */
+  #ending: Promise<unknown> | undefined
 
   /** @internal */
   constructor(
@@ -191,18 +193,19 @@ export class Transaction<S = AnySchema> {
 
   /** Resolves to the commit's hash once it is stored, or to null if nothing was written. A throw leaves nothing. */
   async commit(): Promise<Hash | null> {
-    return (await this.finish()) ? this.kernel.log.dag.hashOf(this.work.writer.commit) : null
+    const written = this.#commit()
+    this.#ending = written
+    return (await written) ? this.kernel.log.dag.hashOf(this.work.writer.commit) : null
   }
 
-  /** @internal As `commit`, without the cost of the hash's text. */
-  finish(): Promise<boolean> {
-    if (this.#running) return this.#running.then(() => this.finish())
-    this.#access()
-    return this.kernel.finish(this.work, this.note)
+  /** @internal Commits once a callback has returned, unless that has committed or rolled back by itself. */
+  finish(): Promise<unknown> {
+    return this.#ending ?? this.#commit()
   }
 
   /** Undoes all of it. Does nothing once the transaction has ended. */
   async rollback(): Promise<void> {
+    if (!this.work.ended) this.#ending = Promise.resolve()
     this.kernel.rollBack(this.work)
   }
 
@@ -220,6 +223,12 @@ export class Transaction<S = AnySchema> {
     this.kernel.turn.activity++
     graph.journal.unpark()
     return graph
+  }
+
+  #commit(): Promise<boolean> {
+    if (this.#running) return this.#running.then(() => this.#commit())
+    this.#access()
+    return this.kernel.finish(this.work, this.note)
   }
 
   #update(table: Table, id: string, properties: unknown): void {

@@ -125,6 +125,12 @@ test('close rolls back a transaction that was left open', async () => {
   await expect(tx.commit()).rejects.toMatchObject(failure('CLOSED'))
 })
 
+test('a callback may commit or roll back by itself', async () => {
+  const db = await open()
+  for (const end of ['commit', 'rollback']) await db.transaction((tx) => tx.addNode({ id: end }) && tx[end]())
+  expect(db.graph.nodes().ids()).toEqual(['commit'])
+})
+
 test('a transaction that has ended refuses more', async () => {
   const db = await open()
   const leaked = await db.transaction((tx) => tx)
