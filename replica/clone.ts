@@ -11,7 +11,7 @@ import { checkReplicaOptions, type ReplicaOptions } from './options.ts'
 import { setOrigin } from './peer-book.ts'
 import { findPeer, type Peer } from './peers.ts'
 import { Replica } from './replica.ts'
-import { runAndRemember } from './sync.ts'
+import { type PeerSource, runAndRemember } from './sync.ts'
 import { checkSyncOptions, SYNC_KEYS, type SyncOptions, withRun } from './sync-run.ts'
 
 export interface CloneOptions extends ReplicaOptions, SyncOptions {
@@ -27,12 +27,8 @@ const CLAIMED = 'local/claimed'
  * A clone that was cut short goes on from where it stopped when it is run again; one that was refused leaves nothing.
  * Throws ALREADY_EXISTS, NOT_A_MEMBER, INVALID_INVITE or CONNECTION_FAILED.
  */
-export function clone<S = AnySchema>(
-  source: Replica<S> | string | URL,
-  path?: string,
-  options?: CloneOptions,
-): Promise<Replica<S>>
-export function clone<S = AnySchema>(source: Replica<S> | string | URL, options: CloneOptions): Promise<Replica<S>>
+export function clone<S = AnySchema>(source: PeerSource<S>, path?: string, options?: CloneOptions): Promise<Replica<S>>
+export function clone<S = AnySchema>(source: PeerSource<S>, options: CloneOptions): Promise<Replica<S>>
 export async function clone<S>(
   source: unknown,
   second?: string | CloneOptions,

@@ -1,5 +1,6 @@
 import { checkChoice, checkOptions, invalidArgument } from '../core/arguments.ts'
 import { messageOf, WeftError } from '../core/errors.ts'
+import { asWeftError } from '../sync/refusal.ts'
 import type { Run, SyncProgress } from '../sync/transport.ts'
 import type { Kernel } from './kernel.ts'
 import { checkDuration } from './options.ts'
@@ -178,7 +179,7 @@ export class Link {
       await peer.transport()(this.#kernel, { ...run, stored: this.#entry.stored, onLive })
       return new WeftError('CONNECTION_FAILED', 'The peer ended the connection.')
     } catch (cause) {
-      return cause instanceof WeftError ? cause : new WeftError('INTERNAL', messageOf(cause), { cause })
+      return asWeftError(cause)
     } finally {
       this.#settle = undefined
     }

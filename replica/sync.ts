@@ -4,7 +4,11 @@ import type { Run, SyncResult, Transport } from '../sync/transport.ts'
 import type { Kernel } from './kernel.ts'
 import { originOf, PeerEntry } from './peer-book.ts'
 import { findPeer } from './peers.ts'
+import type { Replica } from './replica.ts'
 import { checkSyncOptions, SYNC_KEYS, type SyncOptions, withRun } from './sync-run.ts'
+
+/** A replica, the path of a folder or a bundle, a bundle's bytes, a server's URL, an invite, or a `nats://` URL. */
+export type PeerSource<S> = Replica<S> | string | URL | Uint8Array | ArrayBuffer | Blob
 
 /** With no peer, syncs with the one that the replica was cloned from. */
 export async function syncWith(kernel: Kernel, source: unknown, options: SyncOptions = {}): Promise<SyncResult> {

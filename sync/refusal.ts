@@ -1,5 +1,7 @@
-import { type ErrorCode, WeftError } from '../core/errors.ts'
+import { type ErrorCode, messageOf, WeftError } from '../core/errors.ts'
+import { frameOf } from './frames.ts'
 import type { MessageOf } from './messages.ts'
+import type { Channel } from './transport.ts'
 
 /** The faults that are the peer's, or concern both sides. Trying again won't mend them. */
 const FINAL_CODES: readonly ErrorCode[] = [
@@ -28,8 +30,14 @@ export class Refusal extends WeftError {
   }
 }
 
-/** What to tell the peer. Our own troubles are not spelled out, as they may name files. */
-export function refusalFor(error: WeftError): MessageOf<'refusal'> {
+/** Tells the peer why, and closes the channel. */
+export function refuse(channel: Channel, error: WeftError): void {
+  channel.send(frameOf(refusalFor(error)))
+  channel.close()
+}
+
+/** Our own troubles are not spelled out, as they may name files. */
+function refusalFor(error: WeftError): MessageOf<'refusal'> {
   const refusal = (code: ErrorCode, reason: string) =>
     ({ kind: 'refusal', code, reason: reason.slice(0, MAX_REASON_LENGTH).toWellFormed() }) as const
   if (error instanceof Refusal) return refusal(error.code, error.toPeer)
@@ -43,4 +51,9 @@ export function errorFrom({ code, reason }: MessageOf<'refusal'>): WeftError {
   const text = reason.slice(0, MAX_REASON_LENGTH).replace(/\p{C}/gu, ' ')
   const final = FINAL_CODES.find((known) => known === code)
   return new WeftError(final ?? 'CONNECTION_FAILED', `The peer ${final ? 'refused' : 'hung up'}: ${text}`)
+}
+
+/** Anything else that a sync throws is a bug, which must end that sync and no more. */
+export function asWeftError(cause: unknown): WeftError {
+  return cause instanceof WeftError ? cause : new WeftError('INTERNAL', `A sync failed: ${messageOf(cause)}`, { cause })
 }

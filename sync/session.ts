@@ -1,6 +1,6 @@
 import { platform } from '#platform'
 import { equalBytes, toHex } from '../core/bytes.ts'
-import { messageOf, WeftError } from '../core/errors.ts'
+import { WeftError } from '../core/errors.ts'
 import { LIMITS, overLimit } from '../core/limits.ts'
 import { differentGraphs } from '../oplog/admission.ts'
 import { Exchange } from './exchange.ts'
@@ -8,7 +8,7 @@ import { frameOf, Inbox, isOrdered, kindOf, Outbox } from './frames.ts'
 import type { Handshake, ProvenPeer } from './handshake.ts'
 import { type Message, type MessageOf, outOfTurn, readMessage } from './messages.ts'
 import { parcelsOf } from './parcels.ts'
-import { errorFrom, Refusal, refusalFor } from './refusal.ts'
+import { asWeftError, errorFrom, Refusal, refuse } from './refusal.ts'
 import { stateOf } from './search.ts'
 import type { Channel, Run, SyncHost, SyncResult } from './transport.ts'
 
@@ -329,9 +329,8 @@ export class Session {
 
   #fail(cause: unknown): void {
     if (this.#hasEnded()) return
-    const error =
-      cause instanceof WeftError ? cause : new WeftError('INTERNAL', `A sync failed: ${messageOf(cause)}`, { cause })
-    this.channel.send(frameOf(refusalFor(error)))
+    const error = asWeftError(cause)
+    refuse(this.channel, error)
     this.#end(error)
   }
 

@@ -1,4 +1,4 @@
-import { type ClientOptions, WebSocket } from 'ws'
+import type { ClientOptions, WebSocket } from 'ws'
 import { malformed, messageOf, WeftError } from '../core/errors.ts'
 import { LIMITS, overLimit } from '../core/limits.ts'
 import type { Channel } from './transport.ts'
@@ -10,16 +10,17 @@ export const SOCKET_OPTIONS = { maxPayload: LIMITS.frameBytes, perMessageDeflate
 const LINGER_MS = 1000
 
 /** Opens a WebSocket. Rejects with CONNECTION_FAILED, or with the signal's reason. */
-export function dial(url: string, signal: AbortSignal, options: ClientOptions = {}): Promise<Channel> {
+export async function dial(url: string, signal: AbortSignal, options: ClientOptions = {}): Promise<Channel> {
+  // Loaded here, so that a program that never syncs over a network doesn't pay for it.
+  const ws = await import('ws')
   return new Promise((resolve, reject) => {
     signal.throwIfAborted()
-    const socket = new WebSocket(url, { ...SOCKET_OPTIONS, ...options })
-    const channel = channelOf(socket)
+    const socket = new ws.WebSocket(url, { ...SOCKET_OPTIONS, ...options })
     const giveUp = () => socket.terminate()
     signal.addEventListener('abort', giveUp)
     socket.once('open', () => {
       signal.removeEventListener('abort', giveUp)
-      resolve(channel)
+      resolve(channelOf(socket))
     })
     socket.once('error', (cause) => {
       signal.removeEventListener('abort', giveUp)
@@ -28,12 +29,15 @@ export function dial(url: string, signal: AbortSignal, options: ClientOptions = 
   })
 }
 
+/** For a socket that has just opened. Nothing is read from it until the channel has a listener. */
 export function channelOf(socket: WebSocket): Channel {
+  socket.pause()
   let fault: WeftError | undefined
   let lingering: NodeJS.Timeout | undefined
   const close = () => {
-    if (socket.readyState === WebSocket.CLOSED) return
+    if (socket.readyState === socket.CLOSED) return
     socket.close()
+    socket.resume()
     lingering ??= setTimeout(() => socket.terminate(), LINGER_MS)
   }
   socket.on('close', () => clearTimeout(lingering))
@@ -44,14 +48,14 @@ export function channelOf(socket: WebSocket): Channel {
   })
   return {
     send(frame) {
-      if (socket.readyState === WebSocket.OPEN) socket.send(frame)
+      if (socket.readyState === socket.OPEN) socket.send(frame)
     },
     get bufferedBytes() {
       return socket.bufferedAmount
     },
     listen(onFrame, onClose) {
-      socket.on('message', onFrame)
-      if (socket.readyState === WebSocket.CLOSED) onClose(fault)
+      socket.on('message', onFrame).resume()
+      if (socket.readyState === socket.CLOSED) onClose(fault)
       else socket.on('close', () => onClose(fault))
     },
     close,

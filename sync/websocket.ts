@@ -1,3 +1,4 @@
+import { dial } from '#socket'
 import { quote } from '../core/arguments.ts'
 import { WeftError } from '../core/errors.ts'
 import { type Invite, readToken } from './invite.ts'
@@ -51,8 +52,6 @@ export function socketTransport(
 }
 
 async function dialInTime(url: string, { signal, heartbeatMs }: Run): Promise<Channel> {
-  // Loaded here, so that a program that never syncs over a network doesn't pay for it.
-  const { dial } = await import('#socket')
   const dialing = new AbortController()
   const stop = () => dialing.abort(signal.reason)
   const timer = setTimeout(() => {

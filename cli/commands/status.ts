@@ -1,13 +1,16 @@
 import type { Command } from 'commander'
 import type { ResultFormat } from '../../formats/results/formats.ts'
 import { nameOf } from '../../replica/members.ts'
+import type { PeerStatus } from '../../replica/peer-book.ts'
 import type { Replica } from '../../replica/replica.ts'
 import type { Context } from '../context.ts'
 import { formatOption, printRecord } from '../printing.ts'
 
 export function status(command: Command, context: Context): void {
   command.addOption(formatOption()).action(async ({ format }: { format: ResultFormat }) => {
-    await printRecord(context, await context.withReplica(statusOf), format)
+    const record = await context.withReplica(statusOf)
+    const peers = record.peers.length === 0 ? null : record.peers.map(peerLine)
+    await printRecord(context, format === 'table' ? { ...record, peers } : record, format)
   })
 }
 
@@ -26,5 +29,11 @@ async function statusOf(db: Replica) {
     edges: edges.count,
     quarantine: quarantine.length,
     digest: await db.digest(),
+    peers: await db.peers(),
   }
+}
+
+function peerLine({ address, unsent, lastSynced, problem }: PeerStatus): string {
+  const synced = lastSynced ? `last in step ${lastSynced.toISOString().replace(/\.\d+/, '')}` : 'never in step'
+  return `${address}: ${unsent} unsent, ${synced}${problem ? `. ${problem}` : ''}`
 }

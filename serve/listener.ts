@@ -1,0 +1,56 @@
+import { once } from 'node:events'
+import { createServer, type Server } from 'node:http'
+import { createServer as createTlsServer } from 'node:https'
+import { type AddressInfo, isIPv6 } from 'node:net'
+import { networkInterfaces } from 'node:os'
+import { messageOf, WeftError } from '../core/errors.ts'
+import { DEFAULT_HOST, DEFAULT_PORT, type ServeOptions } from './options.ts'
+
+const TLS_HANDSHAKE_MS = 30_000
+
+/** An HTTP or HTTPS server that is listening, and has no handlers yet. */
+export async function listen({ port = DEFAULT_PORT, host = DEFAULT_HOST, tls }: ServeOptions): Promise<Server> {
+  const server = tls ? secureServer(tls) : createServer()
+  try {
+    await once(server.listen(port, host), 'listening')
+    return server
+  } catch (cause) {
+    const inUse = (cause as NodeJS.ErrnoException).code === 'EADDRINUSE'
+    const problem = inUse ? 'the port is in use' : messageOf(cause)
+    const remedy = `Choose another ${inUse ? 'port, or 0 for any free one' : 'host or port'}.`
+    throw new WeftError('CONNECTION_FAILED', `Can't listen on ${host}:${port}: ${problem}. ${remedy}`, { cause })
+  }
+}
+
+function secureServer({ cert, key }: NonNullable<ServeOptions['tls']>): Server {
+  try {
+    return createTlsServer({ cert: Buffer.from(cert), key: Buffer.from(key), handshakeTimeout: TLS_HANDSHAKE_MS })
+  } catch (cause) {
+    const remedy = 'Both must be in PEM, and belong together.'
+    throw new WeftError(
+      'INVALID_ARGUMENT',
+      `The certificate or its key can't be used (${messageOf(cause)}). ${remedy}`,
+      {
+        cause,
+      },
+    )
+  }
+}
+
+/** Where a client can reach a server that listens here. */
+export function urlOf({ address, port }: AddressInfo, { host = DEFAULT_HOST, tls }: ServeOptions): string {
+  const name = address === '0.0.0.0' || address === '::' ? outwardAddress() : host
+  return `${tls ? 'https' : 'http'}://${isIPv6(name) ? `[${name}]` : name}:${port}`
+}
+
+/** What to tell someone whose server other machines can reach in the clear. */
+export function exposureWarning({ address }: AddressInfo, { tls }: ServeOptions): string | undefined {
+  if (tls || address === '::1' || /^(::ffff:)?127\./.test(address)) return undefined
+  const problem = 'Other machines can reach this server, and it has no certificate.'
+  return `${problem} Only members can sync, but whoever can watch the network can read the graph. Use TLS.`
+}
+
+function outwardAddress(): string {
+  const addresses = Object.values(networkInterfaces()).flat()
+  return addresses.find((info) => info?.family === 'IPv4' && !info.internal)?.address ?? DEFAULT_HOST
+}
