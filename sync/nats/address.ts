@@ -32,7 +32,8 @@ export function isNatsUrl(text: string): boolean {
 
 /** For a URL that is printed or stored. Also safe on one that doesn't parse. */
 export function withoutSecrets(url: string): string {
-  return url.replace(/^((?:nats|tls):\/\/).*@/is, '$1')
+  // An @ after the stream's name lies in an option's value.
+  return url.replace(/^((?:nats|tls):\/\/)(?:(?!\/[\w-]+\?\w+=).)*@/is, '$1')
 }
 
 /** Throws INVALID_ARGUMENT. */

@@ -46,11 +46,11 @@ export async function startServer({ config = '', flags = ['-js'], port = 0 } = {
   return server
 }
 
-export async function startCluster() {
+export async function startCluster(settings = '') {
   const ports = await freePorts(6)
   const routes = ports.slice(3).map((port) => `"nats://127.0.0.1:${port}"`)
   const config = (i) =>
-    `server_name: n${i}\ncluster { name: c, listen: "127.0.0.1:${ports[3 + i]}", routes: [${routes}] }`
+    `server_name: n${i}\ncluster { name: c, listen: "127.0.0.1:${ports[3 + i]}", routes: [${routes}]\n${settings} }`
   const servers = []
   for (const i of [0, 1, 2]) servers.push(await startServer({ config: config(i), port: ports[i] }))
   return servers
