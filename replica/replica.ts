@@ -48,7 +48,7 @@ import { listQuarantine, type QuarantineEntry } from './quarantine.ts'
 import { type QueryOptions, query, script, stream } from './queries.ts'
 import type { Params, QueryResult } from './run.ts'
 import { type Squashed, type SquashOptions, squash } from './squash.ts'
-import { syncWith } from './sync.ts'
+import { type PeerSource, syncWith } from './sync.ts'
 import type { SyncOptions } from './sync-run.ts'
 import { listTags, removeTag, type Tag, type TagOptions, tag } from './tags.ts'
 import { checkNote, NOTE_KEYS, type Note, Transaction } from './transaction.ts'
@@ -215,7 +215,7 @@ export class Replica<S = AnySchema> {
    * path of a folder or a bundle, or a URL; by default, the one that this replica was cloned from.
    * Throws DIFFERENT_GRAPH, NOT_A_MEMBER or CONNECTION_FAILED.
    */
-  sync<T>(peer?: Replica<T> | string | URL, options: SyncOptions = {}): Promise<SyncResult> {
+  sync<T>(peer?: PeerSource<T>, options: SyncOptions = {}): Promise<SyncResult> {
     return syncWith(this.#kernel, peer, options)
   }
 
