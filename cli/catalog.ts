@@ -21,7 +21,7 @@ export const CATALOG: Record<string, Record<string, Entry>> = {
     },
     clone: {
       summary: 'Make a new replica of a graph',
-      examples: ['weft clone team laptop --name laptop'],
+      examples: ['weft clone team laptop --name laptop', "weft clone 'https://example.org:7447/#invite=...' laptop"],
       load: async () => (await import('./commands/clone.ts')).clone,
     },
     status: {
@@ -47,7 +47,7 @@ export const CATALOG: Record<string, Record<string, Entry>> = {
     run: {
       summary: 'Run a file of Cypher statements',
       examples: ['weft run setup.cypher', 'weft run report.cypher -p year=2025 --format jsonl'],
-      load: async () => (await import('./commands/query.ts')).run,
+      load: async () => (await import('./commands/run.ts')).run,
     },
     shell: {
       summary: 'Type queries, with completion and history',
@@ -74,7 +74,7 @@ export const CATALOG: Record<string, Record<string, Entry>> = {
   'Sync:': {
     sync: {
       summary: 'Exchange commits with a peer',
-      examples: ['weft -d laptop sync team', 'weft sync ws://localhost:7447 --live'],
+      examples: ['weft -d laptop sync team', 'weft sync', 'weft sync ws://localhost:7447 --live'],
       load: async () => (await import('./commands/sync.ts')).sync,
     },
     bundle: {
@@ -84,7 +84,10 @@ export const CATALOG: Record<string, Record<string, Entry>> = {
     },
     serve: {
       summary: 'Let peers sync with this replica over the network',
-      examples: ['weft serve --port 7447'],
+      examples: [
+        'weft serve',
+        'weft serve --host 0.0.0.0 --cert cert.pem --key key.pem --url https://example.org:7447',
+      ],
       load: async () => (await import('./commands/serve.ts')).serve,
     },
   },
@@ -106,7 +109,7 @@ export const CATALOG: Record<string, Record<string, Entry>> = {
     },
     invite: {
       summary: 'Make a single-use URL that lets a newcomer clone',
-      examples: ['weft invite --role writer --url ws://localhost:7447'],
+      examples: ['weft invite', 'weft invite --role reader --expires 1h --url https://example.org:7447'],
       load: async () => (await import('./commands/invite.ts')).invite,
     },
     grant: {

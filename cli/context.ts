@@ -46,7 +46,11 @@ export class Context {
   /** The value of `-d`, once the command line has been read. */
   chosenFolder: string | undefined
 
-  constructor(readonly host: Host) {}
+  constructor(
+    readonly host: Host,
+    /** For a command that runs others. */
+    readonly runCommand: (argv: readonly string[], host: Host) => Promise<number>,
+  ) {}
 
   get signal(): AbortSignal {
     return this.host.signal

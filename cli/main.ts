@@ -46,6 +46,7 @@ const host: Host = {
   cwd: process.cwd(),
   env: process.env,
   signal: stop.signal,
+  forward: async (...command) => (await import('./channel/patience.ts')).whenLocked(...command),
 }
 
 const status = await runCommand(process.argv.slice(2), host)

@@ -1,9 +1,10 @@
 import { readFileSync } from 'node:fs'
 import { createRequire } from 'node:module'
 import { Command, CommanderError } from 'commander'
-import { messageOf, WeftError } from '../core/errors.ts'
+import { WeftError } from '../core/errors.ts'
 import { CATALOG } from './catalog.ts'
 import { Context, type Host } from './context.ts'
+import { describeFailure } from './failure.ts'
 
 const FAILURE = 1
 const WRONG_USAGE = 2
@@ -11,7 +12,7 @@ const INTERRUPTED = 130
 
 /** Runs one command line, given without the word `weft`. Resolves to the exit status, and never rejects. */
 export async function runCommand(argv: readonly string[], host: Host): Promise<number> {
-  const context = new Context(host)
+  const context = new Context(host, runCommand)
   try {
     const program = await programFor(argv, context)
     if (argv.length === 0) program.outputHelp()
@@ -77,10 +78,4 @@ function report(error: unknown, context: Context): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : WRONG_USAGE
   context.tell(['red', 'Error: '], describeFailure(error))
   return context.signal.aborted ? INTERRUPTED : FAILURE
-}
-
-/** Only a bug of ours gets a stack, which its report will need. */
-export function describeFailure(error: unknown): string {
-  const expected = error instanceof WeftError || !(error instanceof Error) || 'syscall' in error
-  return expected ? messageOf(error) : `This is a bug in Weft. ${error.stack}`
 }

@@ -1,17 +1,8 @@
-import { mkdtempSync, rmSync } from 'node:fs'
-import { tmpdir } from 'node:os'
-import { join } from 'node:path'
 import { Readable } from 'node:stream'
-import { onTestFinished } from 'vitest'
 import type { Host, Terminal } from '../../cli/context.ts'
 import { runCommand } from '../../cli/program.ts'
 
-/** A folder that goes when the test ends. */
-export function scratchFolder(): string {
-  const folder = mkdtempSync(join(tmpdir(), 'weft-test-'))
-  onTestFinished(() => rmSync(folder, { recursive: true, force: true }))
-  return folder
-}
+export { scratchFolder } from '../support/replicas.ts'
 
 type Setting = Partial<Host> & { input?: string | Uint8Array; terminal?: Terminal }
 

@@ -1,0 +1,20 @@
+import { InvalidArgumentError } from 'commander'
+
+// Parsers for the values of options. What they throw is wrong usage.
+
+export function positiveInteger(text: string): number {
+  if (/^[1-9]\d{0,14}$/.test(text)) return Number(text)
+  throw new InvalidArgumentError('It must be a whole number above 0.')
+}
+
+/** For an option that may be given many times. */
+export function repeated(text: string, earlier: string[] = []): string[] {
+  return [...earlier, text]
+}
+
+/** `name=value`, many times. */
+export function assignments(text: string, earlier: [string, string][] = []): [string, string][] {
+  const at = text.indexOf('=')
+  if (at < 1) throw new InvalidArgumentError('It must have the form name=value.')
+  return [...earlier, [text.slice(0, at), text.slice(at + 1)]]
+}

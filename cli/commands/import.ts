@@ -1,0 +1,146 @@
+import { type Command, Option } from 'commander'
+import { sourcesOfPath } from '../../formats/import/files.ts'
+import { importSources } from '../../formats/import/import.ts'
+import {
+  checkImportOptions,
+  ID_SPACES,
+  IMPORT_FORMATS,
+  type ImportOptions,
+  type ImportProgress,
+} from '../../formats/import/options.ts'
+import { describeBadRow, type ImportReport } from '../../formats/import/report.ts'
+import { escapeControls, wrap } from '../../formats/results/width.ts'
+import { DATE_ORDERS, DECIMAL_MARKS } from '../../formats/spellings.ts'
+import { assignments, positiveInteger, repeated } from '../arguments.ts'
+import type { Context } from '../context.ts'
+import { spoolInput } from '../input.ts'
+import { printRecord, printRows } from '../printing.ts'
+import { counted } from '../statements.ts'
+
+type Flags = Omit<ImportOptions, 'columns'> & { readonly column?: [string, string][]; readonly format?: string }
+
+export function importFiles(command: Command, context: Context): void {
+  command
+    .argument('[files...]', 'files or folders in any order, gzipped or not; - or none reads standard input')
+    .option('--dry-run', 'say what would be made, and write nothing')
+    .option('--skip-bad-rows', 'import the good rows, and list the others')
+    .option('-m, --message <text>', "the commit's message")
+    .addOption(
+      new Option('-f, --format <format>', 'json prints the report as JSON; any other is taken as --as').choices([
+        'table',
+        ...IMPORT_FORMATS,
+      ]),
+    )
+    .optionsGroup('What the rows are:')
+    .option('--label <label>', "for nodes that have none (default: a table's file name)")
+    .option('--type <type>', "for edges that have none (default: a table's file name)")
+    .option('--id <column>', 'the column of ids')
+    .option('--from <column>', "the column of the edges' starts")
+    .option('--to <column>', "the column of the edges' ends")
+    .option('--from-label <label>', "the label of the edges' starts")
+    .option('--to-label <label>', "the label of the edges' ends")
+    .addOption(
+      new Option('--id-spaces <kind>', 'whether ids are unique within a label, or shared by all').choices(ID_SPACES),
+    )
+    .option('--create-nodes', "make the nodes that edges name and that don't exist")
+    .option('--append', 'an edge with no id and other properties is a further edge, not a change')
+    .optionsGroup('How the files are written:')
+    .addOption(new Option('--as <format>', 'their format (default: by name or content)').choices(IMPORT_FORMATS))
+    .option('--column <name=type>', "a column's type, such as zip=string or notes=ignore; repeatable", assignments)
+    .option('--null <text>', 'a text that means "no value"; repeatable', repeated)
+    .addOption(new Option('--decimal <mark>', 'the decimal mark').choices(DECIMAL_MARKS))
+    .addOption(
+      new Option('--date-order <order>', 'whether 03/04/2025 has the day or the month first').choices(DATE_ORDERS),
+    )
+    .option('--delimiter <character>', 'what parts the fields', (text) =>
+      text === '\\t' || text === 'tab' ? '\t' : text,
+    )
+    .option('--header <names>', 'headings, parted by commas, for a table that has none', (text) => text.split(','))
+    .option('--header-line <number>', 'the line that the header is on', positiveInteger)
+    .option('--encoding <name>', 'such as windows-1251 or shift_jis')
+    .action(async (files: string[], { column, format, ...flags }: Flags) => {
+      if (files.length === 0 && context.host.stdin().isTTY) command.error("error: missing required argument 'files'")
+      const progress = new Progress(context)
+      const options: ImportOptions = {
+        as: IMPORT_FORMATS.find((each) => each === format && each !== 'json'),
+        ...flags,
+        columns: column && Object.fromEntries(column),
+        signal: context.signal,
+        onProgress: (update) => progress.show(update),
+      }
+      checkImportOptions(options)
+      const openers = (files.length === 0 ? ['-'] : [...new Set(files)]).map(
+        (file) => async () => (file === '-' ? [await spoolInput(context)] : sourcesOfPath(context.path(file), file)),
+      )
+      const report = await context.withReplica((db) =>
+        importSources(db, openers, options).finally(() => progress.clear()),
+      )
+      for (const row of report.skipped) context.tell(['yellow', 'Skipped '], describeBadRow(row))
+      await (format === 'json' ? printRecord(context, { ...report }, format) : printReport(context, report, options))
+    })
+}
+
+/** One line that is redrawn on a terminal, and a line now and then in a log. A quick import shows none. */
+class Progress {
+  readonly #intervalMs: number
+  #nextMs = performance.now() + 1000
+  #isShown = false
+
+  constructor(private readonly context: Context) {
+    this.#intervalMs = context.host.stderr.terminal ? 100 : 3000
+  }
+
+  show({ phase, file, rows }: ImportProgress): void {
+    if (performance.now() < this.#nextMs) return
+    this.#nextMs = performance.now() + this.#intervalMs
+    const { stderr } = this.context.host
+    const line = escapeControls(
+      `${phase[0].toUpperCase()}${phase.slice(1)} row ${rows.toLocaleString('en-US')} of ${file}`,
+    )
+    this.#isShown = stderr.terminal !== undefined
+    stderr.write(stderr.terminal ? `\r\x1b[K${wrap(line, stderr.terminal.columns - 1)[0]}` : `${line}\n`)
+  }
+
+  clear(): void {
+    if (this.#isShown) this.context.host.stderr.write('\r\x1b[K')
+  }
+}
+
+async function printReport(context: Context, report: ImportReport, { dryRun }: ImportOptions): Promise<void> {
+  const { nodes, edges, labels, types, files, skipped, commits, schemaChanges } = report
+  for (const { name, types, notes } of files) {
+    const columns = Object.entries(types).map(([key, type]) => `${key} ${type}`)
+    if (columns.length > 0) context.print(['bold', `${name}: `], columns.join(', '))
+    for (const note of notes) context.print(['yellow', 'Note on '], `${name}: ${note}`)
+  }
+  const rows = [
+    ...Object.entries(labels).map(([name, counts]) => ({
+      kind: 'nodes',
+      'label or type': name || '(none)',
+      ...counts,
+    })),
+    ...Object.entries(types).map(([name, counts]) => ({ kind: 'edges', 'label or type': name, ...counts })),
+  ]
+  if (rows.length > 0) await printRows(context, { columns: Object.keys(rows[0]), rows }, 'table')
+  const both = (key: 'added' | 'changed') => `${counted(nodes[key], 'node')} and ${counted(edges[key], 'edge')}`
+  const deeds = [
+    nodes.added + edges.added > 0 && `${dryRun ? 'add' : 'added'} ${both('added')}`,
+    nodes.changed + edges.changed > 0 && `${dryRun ? 'change' : 'changed'} ${both('changed')}`,
+    schemaChanges > 0 && `${dryRun ? 'define' : 'defined'} ${counted(schemaChanges, 'element')} of the schema`,
+  ].filter(Boolean)
+  const where = commits.length === 1 ? `commit ${commits[0].slice(0, 12)}` : counted(commits.length, 'commit')
+  if (deeds.length === 0)
+    context.print(
+      rows.length > 0
+        ? 'Nothing changed: the graph already holds all of it.'
+        : 'Nothing changed: there are no nodes or edges to import.',
+    )
+  else
+    context.print(
+      dryRun
+        ? `A dry run: nothing was written. It would ${deeds.join(', ')}.`
+        : `The import ${deeds.join(', ')}, in ${where}.`,
+    )
+  if (skipped.length > 0)
+    context.print(`${counted(skipped.length, 'bad row')} ${skipped.length === 1 ? 'was' : 'were'} skipped.`)
+}

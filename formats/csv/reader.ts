@@ -1,0 +1,248 @@
+import { quote } from '../../core/arguments.ts'
+import type { EntityKind } from '../../core/entities.ts'
+import { WeftError } from '../../core/errors.ts'
+import type { Value } from '../../core/values.ts'
+import { edgesOfName, labelOfName } from '../import/file-name.ts'
+import type { BadItem, GraphFile, Item, Setting } from '../import/item.ts'
+import { badFile, type Source } from '../source.ts'
+import { type Conventions, DATE_ORDERS, DECIMAL_MARKS } from '../spellings.ts'
+import { describeType, type FieldType, labelsIn, readTyped } from '../typed-text.ts'
+import { columnsOf, conformColumns } from './columns.ts'
+import { unguard } from './field.ts'
+import type { Column, ColumnRole } from './header.ts'
+import { Profile } from './inference.ts'
+import { findLayout, type Layout } from './layout.ts'
+import type { CsvRecord } from './records.ts'
+import { headingsOf, tableRecords } from './table.ts'
+
+/** A column that fills a property. */
+interface Field {
+  readonly at: number
+  readonly column: Column
+  /** Its place among the row's keys. */
+  readonly slot: number
+  /** For a column with no declared type. */
+  profile?: Profile
+  type: FieldType
+  conventions: Conventions
+}
+
+/** A CSV or TSV file of nodes, of edges, or of both. Call `survey` on all of an import's files before `settleTypes`. */
+export class CsvFile implements GraphFile {
+  readonly isTable = true
+  readonly mayHaveLabelKey = true
+  readonly types = new Map<string, string>()
+  readonly notes = new Set<string>()
+  readonly name: string
+  readonly format: 'csv' | 'tsv'
+  holds = { node: false, edge: false }
+  columns: Column[] = []
+  readonly #layout: Layout
+  /** Whether the file was written by a program, so that its text is kept to the letter. */
+  #exact = false
+  readonly #endsLinesWithCr: boolean
+  #fields: Field[] = []
+  #keys: string[] = []
+  #roles: Partial<Record<ColumnRole, number>> = {}
+  #labelColumns: number[] = []
+  #width = 0
+
+  constructor(
+    private readonly source: Source,
+    sample: string,
+    private readonly setting: Setting,
+  ) {
+    const { options } = setting
+    this.name = source.name
+    const delimiter = options.delimiter ?? (options.as === 'tsv' ? '\t' : undefined)
+    this.#layout = findLayout(sample, { delimiter, headerLine: options.headerLine })
+    this.format = this.#layout.delimiter === '\t' ? 'tsv' : 'csv'
+    this.#endsLinesWithCr = /^[^\n]*\r/.test(sample)
+    const { title, headerLine } = this.#layout
+    if (title === undefined) return
+    const remedy = 'If that is wrong, pass --header-line.'
+    this.notes.add(`The header is on line ${headerLine}, and ${quote(title)} above it was passed over. ${remedy}`)
+  }
+
+  get namesEnds(): boolean {
+    return this.columns.filter(({ role, space }) => space && role !== 'id').length === 2
+  }
+
+  /** Reads the header, and the rows too if a column has no type. Files of one label share their `profiles`. */
+  async survey(profiles: Map<string, Profile>): Promise<void> {
+    const { header } = this.setting.options
+    if (header) this.#readHeader([...header], profiles)
+    let rows = 0
+    let last: CsvRecord | undefined
+    for await (const records of this.#records()) {
+      if (this.columns.length === 0 && records.length > 0)
+        this.#readHeader(headingsOf(records.shift() as CsvRecord), profiles)
+      const untyped = this.#fields.filter(({ profile }) => profile)
+      if (this.columns.length > 0 && untyped.length === 0) return
+      for (const record of records) {
+        if (this.#widthProblem(record)) continue
+        for (const { at, profile } of untyped) {
+          const text = record.fields[at]?.trim()
+          if (text && !this.setting.options.null?.includes(text)) profile?.add(text, record.line)
+        }
+      }
+      last = records.at(-1) ?? last
+      rows += records.length
+      this.setting.advance({ phase: 'reading', file: this.name, rows })
+    }
+    if (this.columns.length === 0) throw badFile(this.name, 0, 'It has no header and no rows.')
+    if (last?.fields.some((field) => /^((grand )?totals?|sum):?$/i.test(field ?? '')))
+      this.notes.add(`Line ${last.line} looks like a row of totals. It counts as data: delete it if it is none.`)
+  }
+
+  settleTypes(): void {
+    const { options } = this.setting
+    const agreed = <K extends keyof Conventions>(key: K) => {
+      const [first, second] = new Set(this.#fields.flatMap(({ profile }) => profile?.evidence[key] ?? []))
+      return options[key] ?? (second === undefined ? first : undefined)
+    }
+    const known = { decimal: agreed('decimal'), dateOrder: agreed('dateOrder') } as Conventions
+    for (const field of this.#fields) {
+      const { key, heading } = field.column
+      const verdict = field.profile?.verdict(known)
+      // Between commas, "1,2" is as likely to be a list.
+      const mayBeList =
+        verdict?.decimal === 'comma' &&
+        this.#layout.delimiter === ',' &&
+        !options.decimal &&
+        field.profile?.evidence.decimal
+      const note = mayBeList ? 'stays text. If its commas mark decimals, pass --decimal comma.' : verdict?.note
+      if (note && field.column.role !== 'id') this.notes.add(`The column ${quote(heading)} ${note}`)
+      if (verdict && !mayBeList) field.type = verdict.type
+      field.conventions = verdict ?? { decimal: options.decimal, dateOrder: known.dateOrder }
+      const other = this.types.get(key)
+      this.types.set(key, other ? `${other} or ${field.type}` : field.type)
+    }
+  }
+
+  async *items(kind: EntityKind): AsyncIterable<Item[]> {
+    let headerIsToCome = !this.setting.options.header
+    for await (const records of this.#records()) {
+      if (headerIsToCome && records.shift()) headerIsToCome = false
+      const wanted =
+        this.holds.node && this.holds.edge ? records.filter((record) => this.#kindOf(record) === kind) : records
+      yield wanted.map((record) => this.#widthProblem(record) ?? this.#item(record, kind))
+    }
+  }
+
+  #records(): AsyncIterable<CsvRecord[]> {
+    const { encoding } = this.setting.options
+    return tableRecords(this.source, this.#layout, { encoding, note: (message) => this.notes.add(message) })
+  }
+
+  #readHeader(headings: string[], profiles: Map<string, Profile>): void {
+    const { options, labels } = this.setting
+    const nodeLabel = options.label ?? labelOfName(this.name)
+    try {
+      this.columns = columnsOf(headings, nodeLabel, options)
+    } catch (error) {
+      throw error instanceof WeftError && error.code === 'BAD_FILE'
+        ? badFile(this.name, this.#layout.headerLine, error.message)
+        : error
+    }
+    const { columns } = this
+    this.#exact = columns.some(({ heading }) => /^~id$/.test(heading))
+    this.#width = headings.findLastIndex((heading) => heading.trim() !== '') + 1
+    for (const [at, { role }] of columns.entries()) if (role) this.#roles[role] = at
+    this.#labelColumns = columns.flatMap(({ role }, at) => (role === 'label' ? [at] : []))
+    const { from, to, id, label } = this.#roles
+    // APOC's export and ours put nodes and edges in one table, where a node is a row with no ends.
+    this.holds = { edge: from !== undefined, node: from === undefined || (id !== undefined && label !== undefined) }
+    const naming = edgesOfName(this.name, labels)
+    if (from !== undefined && to !== undefined) {
+      columns[from].space = options.fromLabel ?? columns[from].space ?? naming.from
+      columns[to].space = options.toLabel ?? columns[to].space ?? naming.to
+    }
+    const [kind, owner] = this.holds.edge
+      ? (['edge', options.type ?? naming.type] as const)
+      : (['node', nodeLabel] as const)
+    if (owner !== undefined) conformColumns(columns, this.setting.graph(), kind, owner)
+    this.#keys = [...new Set(columns.map(({ key }) => key).filter(Boolean))]
+    for (const [at, column] of columns.entries()) {
+      if (!column.key) continue
+      const shared = JSON.stringify([kind, owner, column.key])
+      const profile = column.type ? undefined : (profiles.get(shared) ?? new Profile())
+      if (profile) profiles.set(shared, profile)
+      const slot = this.#keys.indexOf(column.key)
+      this.#fields.push({ at, column, slot, profile, type: column.type ?? 'string', conventions: {} })
+    }
+  }
+
+  #kindOf({ fields }: CsvRecord): EntityKind {
+    const { from = -1, to = -1 } = this.#roles
+    return fields[from] || fields[to] ? 'edge' : 'node'
+  }
+
+  #widthProblem({ line, fields }: CsvRecord): BadItem | undefined {
+    const { length } = this.columns
+    if (fields.length >= this.#width && (fields.length <= length || !fields.slice(length).some(Boolean)))
+      return undefined
+    const counts = `The row has ${fields.length} ${fields.length === 1 ? 'field' : 'fields'}, and the header has ${length}.`
+    const hint = fields.length > length ? ` Put a value that holds ${quote(this.#layout.delimiter)} in quotes.` : ''
+    const value = fields.join(this.#layout.delimiter)
+    return { kind: 'bad', line, value, problem: `${counts} It reads ${quote(value)}.${hint}` }
+  }
+
+  #item({ line, fields }: CsvRecord, kind: EntityKind): Item {
+    const keys = this.#keys
+    const values: Value[] = keys.map(() => null)
+    for (const field of this.#fields) {
+      const text = fields[field.at] ?? null
+      const value = text === null ? null : this.#valueOf(field, text)
+      if (value === undefined) return badValue(line, field, text as string)
+      values[field.slot] ??= value
+    }
+    const { columns } = this
+    const { id: idAt = -1, from = -1, to = -1, type, label = -1 } = this.#roles
+    const name = (at: number) => this.#text(fields[at] ?? '') || undefined
+    const missing = (at: number, what: string): BadItem => ({
+      kind: 'bad',
+      line,
+      column: columns[at].heading,
+      value: '',
+      problem: `The ${what} is empty.`,
+    })
+    const id = name(idAt)
+    if (kind === 'node') {
+      if (id === undefined && idAt >= 0) return missing(idAt, 'id')
+      const labels = label < 0 ? undefined : this.#labelColumns.flatMap((at) => labelsIn(name(at) ?? ''))
+      return { kind, line, id, space: columns[idAt]?.space, labels, keys, values }
+    }
+    const [start, end] = [from, to].map((at) => ({
+      id: name(at) ?? '',
+      space: columns[at].space,
+      column: columns[at].heading,
+    }))
+    if (!start.id || !end.id) return missing(start.id ? to : from, 'id of this end')
+    return { kind, line, id, type: name(type ?? label), from: start, to: end, keys, values }
+  }
+
+  #valueOf({ type, conventions, column }: Field, text: string): Value | undefined {
+    if (this.setting.options.null?.includes(text.trim())) return null
+    if (type === 'string') return column.type ? unguard(text) : this.#text(text)
+    if (text.trim() === '' && type !== 'bytes' && !type.endsWith('[]')) return null
+    return readTyped(type, unguard(text), conventions)
+  }
+
+  /** Undoes what a system does to text unasked: macOS parts accents from letters, and Windows changes line ends. */
+  #text(field: string): string {
+    const text = unguard(field)
+    if (this.#exact || !/\r|[\u0300-\u036f]/.test(text)) return text
+    const composed = text.replace(/.[\u0300-\u036f]+/gu, (accented) => accented.normalize())
+    return this.#endsLinesWithCr ? composed.replace(/\r\n?/g, '\n') : composed
+  }
+}
+
+function badValue(line: number, { column, type }: Field, value: string): BadItem {
+  const reads = (conventions: Conventions) => readTyped(type, value, conventions) !== undefined
+  let problem = `${quote(value)} is not ${describeType(type)}.`
+  if (DATE_ORDERS.every((dateOrder) => reads({ dateOrder })) && type === 'date')
+    problem = `${quote(value)} may have the day or the month first. Pass --date-order dmy or --date-order mdy.`
+  else if (DECIMAL_MARKS.some((decimal) => reads({ decimal }))) problem += ' Name the decimal mark with --decimal.'
+  return { kind: 'bad', line, column: column.key, value, problem }
+}

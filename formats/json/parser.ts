@@ -1,0 +1,134 @@
+import { Tokenizer, TokenType } from '@streamparser/json'
+import { messageOf, WeftError } from '../../core/errors.ts'
+import { LIMITS } from '../../core/limits.ts'
+import { floatOf, type Value } from '../../core/values.ts'
+import { readInteger } from '../spellings.ts'
+
+/** Keeps what `JSON.parse` loses: every digit of an integer, and 1.0 apart from 1. A number too large stays text. */
+class ExactTokenizer extends Tokenizer {
+  protected override parseNumber(text: string): number {
+    const float = Number(text)
+    if (/[.eE]/.test(text)) return (Number.isFinite(float) ? floatOf(float) : text) as number
+    return (readInteger(text, {}) ?? text) as number
+  }
+}
+
+interface Container {
+  readonly items: Value[] | Map<string, Value>
+  readonly line: number
+  /** Set for an array whose items are handed over and not kept. */
+  readonly path: string | undefined
+  key: string
+}
+
+type Expected = 'a value' | 'a value or ]' | 'a key' | 'a key or }' | "':'" | "',' or a closing bracket"
+
+export interface JsonSink {
+  /** Whether to hand over the items of an array one by one. Its path is the keys that lead to it, joined by dots. */
+  streams(path: string): boolean
+  /** An item of such an array, or with no path a whole value at the top. */
+  take(value: Value, line: number, path?: string): void
+}
+
+// A tagged map takes two levels, and a document adds a few of its own.
+const DEEPEST = 2 * LIMITS.valueNesting + 8
+
+/** Builds values from JSON that comes in pieces. Throws BAD_FILE with a bare problem, for the caller to place. */
+export class JsonParser {
+  /** The caller keeps it up to date. */
+  line = 1
+  readonly #tokenizer = new ExactTokenizer()
+  readonly #open: Container[] = []
+  #expected: Expected = 'a value'
+
+  constructor(private readonly sink: JsonSink) {
+    this.#tokenizer.onToken = ({ token, value }) => this.#take(token, value as Value)
+  }
+
+  write(text: string): void {
+    try {
+      this.#tokenizer.write(text)
+    } catch (error) {
+      if (error instanceof WeftError) throw error
+      const found = /^Unexpected "(.+?)" at/s.exec(messageOf(error))?.[1]
+      const shown = found === undefined || found > '~' ? 'a character' : JSON.stringify(found)
+      throw invalid(`${shown} is out of place. JSON has no comments, single or curly quotes, NaN or bare words`)
+    }
+  }
+
+  /** Throws unless the text so far is whole values. */
+  flush(): void {
+    this.write(' ')
+    if (this.#open.length > 0) throw invalid('it ends before all its brackets are closed')
+  }
+
+  #take(token: TokenType, value: Value): void {
+    const expected = this.#expected
+    const top = this.#open.at(-1)
+    const inList = Array.isArray(top?.items)
+    if (token === TokenType.COLON && expected === "':'") this.#expected = 'a value'
+    else if (token === TokenType.COMMA && expected[1] === ',') this.#expected = inList ? 'a value' : 'a key'
+    else if (token === TokenType.STRING && top && expected.startsWith('a key')) {
+      top.key = value as string
+      this.#expected = "':'"
+    } else if (
+      top &&
+      token === (inList ? TokenType.RIGHT_BRACKET : TokenType.RIGHT_BRACE) &&
+      expected.includes(' or ')
+    ) {
+      this.#open.pop()
+      if (this.#open.length > 0 || top.path === undefined) this.#add(top.items, top.line)
+      else this.#expected = 'a value'
+    } else if (!expected.startsWith('a value') || !STARTS_VALUE.includes(token)) {
+      throw invalid(`${expected} should come where ${JSON.stringify(String(value).slice(0, 40))} is`)
+    } else if (token === TokenType.LEFT_BRACE) this.#begin(new Map(), 'a key or }')
+    else if (token === TokenType.LEFT_BRACKET) this.#begin([], 'a value or ]')
+    else this.#add(value, this.line)
+  }
+
+  #begin(items: Container['items'], expected: Expected): void {
+    const open = this.#open
+    if (open.length >= DEEPEST) throw invalid('it is nested too deeply')
+    const mayStream = Array.isArray(items) && open.length < 3 && open.every((outer) => outer.items instanceof Map)
+    const path = mayStream ? open.map(({ key }) => key).join('.') : undefined
+    open.push({
+      items,
+      line: this.line,
+      key: '',
+      path: path !== undefined && this.sink.streams(path) ? path : undefined,
+    })
+    this.#expected = expected
+  }
+
+  #add(value: Value, line: number): void {
+    const top = this.#open.at(-1)
+    this.#expected = top ? "',' or a closing bracket" : 'a value'
+    if (!top || top.path !== undefined) this.sink.take(value, line, top?.path)
+    else if (Array.isArray(top.items)) top.items.push(value)
+    else top.items.set(top.key, value)
+  }
+}
+
+const STARTS_VALUE = [
+  TokenType.STRING,
+  TokenType.NUMBER,
+  TokenType.LEFT_BRACE,
+  TokenType.LEFT_BRACKET,
+  TokenType.TRUE,
+  TokenType.FALSE,
+  TokenType.NULL,
+]
+
+function invalid(problem: string): WeftError {
+  return new WeftError('BAD_FILE', `This is not valid JSON: ${problem}.`)
+}
+
+/** One whole value. */
+export function parseJson(text: string): Value {
+  const values: Value[] = []
+  const parser = new JsonParser({ streams: () => false, take: (value) => values.push(value) })
+  parser.write(text)
+  parser.flush()
+  if (values.length !== 1) throw invalid('it should be one value')
+  return values[0]
+}

@@ -1,0 +1,73 @@
+import { messageOf } from '../../core/errors.ts'
+import type { Value } from '../../core/values.ts'
+import { linesOf } from '../decode.ts'
+import { badFile } from '../source.ts'
+import { JsonParser } from './parser.ts'
+
+export interface JsonEntry {
+  readonly line: number
+  readonly value: Value
+  /** The keys that lead to the array that it is an item of. Absent for a whole value at the top. */
+  readonly path?: string
+  /** Set for a line of JSON Lines that can't be read. */
+  readonly problem?: string
+}
+
+/** The values at the top of a file, and one by one the items of the arrays that `streams` picks. */
+export async function* jsonEntries(
+  texts: AsyncIterable<string>,
+  file: string,
+  streams: (path: string) => boolean,
+): AsyncGenerator<JsonEntry[]> {
+  const entries: JsonEntry[] = []
+  const parser = new JsonParser({ streams, take: (value, line, path) => entries.push({ value, line, path }) })
+  const placed = (step: () => void) => {
+    try {
+      step()
+    } catch (error) {
+      throw badFile(file, parser.line, messageOf(error))
+    }
+    return entries.splice(0)
+  }
+  // Not by whole lines, as one line may be the whole file.
+  for await (const text of texts) {
+    yield placed(() => {
+      for (const [piece, lineEnd] of text.matchAll(/[^\r\n]*(\r\n?|\n|$)/g)) {
+        parser.write(piece)
+        if (lineEnd) parser.line++
+      }
+    })
+  }
+  yield placed(() => parser.flush())
+}
+
+/** One value a line. A line that is not JSON spoils no other. */
+export async function* jsonLines(texts: AsyncIterable<string>): AsyncGenerator<JsonEntry[]> {
+  const entries: JsonEntry[] = []
+  let line = 0
+  const newParser = () => new JsonParser({ streams: () => false, take: (value) => entries.push({ value, line }) })
+  let parser = newParser()
+  for await (const lines of linesOf(texts)) {
+    for (const text of lines) {
+      line++
+      const before = entries.length
+      try {
+        // Files that were joined end to end each bring their byte-order mark.
+        parser.write(text.trimStart())
+        parser.flush()
+        if (entries.length === before && text.trim() !== '')
+          throw new Error('This is not valid JSON: a string is never closed.')
+      } catch (error) {
+        entries.length = before
+        entries.push({ line, value: null, problem: messageOf(error) })
+        parser = newParser()
+      }
+    }
+    yield entries.splice(0)
+  }
+}
+
+/** Whether the text starts with an object on one line, and another on the next. */
+export function looksLikeJsonLines(sample: string): boolean {
+  return /^\s*\{.*\}[ \t]*[\r\n]\s*\{/.test(sample)
+}
