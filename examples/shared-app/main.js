@@ -6,6 +6,7 @@ const DATABASE = 'tasks'
 const TASKS = `
   MATCH (task:Task)
   OPTIONAL MATCH (task)-[:AFTER*]->(other:Task {done: false})
+  WITH task, other ORDER BY other.added
   WITH task, collect(DISTINCT other.title) AS waitsFor
   ORDER BY task.added, elementId(task)
   RETURN elementId(task) AS id, task.title AS title, task.done AS done, waitsFor`

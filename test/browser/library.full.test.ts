@@ -59,7 +59,7 @@ async function newTab(context = undefined) {
 
 const inNode = (body, argument) => body({ weft, platform, verify }, argument)
 
-test('the package builds with Vite with no settings and no warnings', () => {
+test('the package builds with Vite with no settings, and no warning but of its size', () => {
   expect(warnings).toBe('')
 })
 

@@ -16,7 +16,8 @@ const MARKUP = '<img src=x onerror="document.title=1"> & </li>'
 async function hub() {
   const cwd = scratchFolder()
   const [port] = await freePorts(1)
-  const weft = (...argv) => execFileSync(process.execPath, [WEFT, ...argv], { cwd, encoding: 'utf8' }).trim()
+  const weft = (...argv) =>
+    execFileSync(process.execPath, [WEFT, ...argv], { cwd, encoding: 'utf8', stdio: 'pipe' }).trim()
   let child
   const kill = async () => child.kill('SIGKILL') && once(child, 'exit')
   const start = async () => {
