@@ -44,8 +44,7 @@ export function spend(units: number): void {
 }
 
 function lastingRoomBytes(collectFirst: boolean): number {
-  const heapRoomBytes: (collectFirst: boolean) => number = platform.heapRoomBytes
-  return heapRoomBytes(collectFirst) - YOUNG_GENERATION_BYTES
+  return platform.heapRoomBytes(collectFirst) - YOUNG_GENERATION_BYTES
 }
 
 /** Throws OUT_OF_MEMORY unless the heap can take this much more. `subject` starts the sentence: "The list". */

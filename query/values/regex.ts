@@ -1,12 +1,12 @@
 import { platform } from '#platform'
 import { messageOf, WeftError } from '../../core/errors.ts'
 import { spend } from './budget.ts'
-import type { CallContext, QueryValue } from './query-value.ts'
-import { backtracker } from './regex/backtracker.ts'
+import type { QueryValue } from './query-value.ts'
+import { backtracker, type Matching } from './regex/backtracker.ts'
 import { hasKind, invalidPattern, type Pattern, parsePattern, partsOf, sizeOf } from './regex/syntax.ts'
 
 // RE2 matches in linear time, but has no look-around or back-references, and can't be interrupted.
-// The backtracker takes those patterns, and texts so long that RE2 might overrun a deadline.
+// The backtracker takes those patterns, and texts so long that RE2 might hold the thread for too long.
 
 const MAX_PATTERN_SIZE = 100_000
 /** RE2 refuses larger repeats, and is slow to compile large patterns. */
@@ -15,12 +15,12 @@ const MAX_RE2_SIZE = 1000
 const MAX_UNINTERRUPTED_WORK = 1_000_000
 const MAX_CACHED = 256
 
-type Matcher = (text: string, hasDeadline: boolean) => boolean
+type Matcher = (text: string) => boolean | Matching
 
 const matchers = new Map<string, Matcher>()
 
-/** `text =~ pattern`: whether the whole text matches. */
-export function matchesRegex(text: QueryValue, pattern: QueryValue, { deadlineMs }: Pick<CallContext, 'deadlineMs'>) {
+/** `text =~ pattern`: whether the whole text matches. Where that may take long, a match to be driven to its end. */
+export function matchesRegex(text: QueryValue, pattern: QueryValue): boolean | null | Matching {
   if (typeof text !== 'string' || typeof pattern !== 'string') return null
   let matcher = matchers.get(pattern)
   if (!matcher) {
@@ -28,7 +28,7 @@ export function matchesRegex(text: QueryValue, pattern: QueryValue, { deadlineMs
     matcher = compile(pattern)
     matchers.set(pattern, matcher)
   }
-  return matcher(text, deadlineMs !== Infinity)
+  return matcher(text)
 }
 
 function compile(source: string): Matcher {
@@ -42,10 +42,10 @@ function compile(source: string): Matcher {
     if (size > MAX_RE2_SIZE || hasKind(pattern, ['look', 'atomic', 'reference'])) return backtracker(pattern, size)
     const linear = platform.re2().compile(re2Source(pattern))
     let stoppable: Matcher | undefined
-    return (text, hasDeadline) => {
-      if (hasDeadline && size * text.length > MAX_UNINTERRUPTED_WORK) {
+    return (text) => {
+      if (size * text.length > MAX_UNINTERRUPTED_WORK) {
         stoppable ??= backtracker(pattern, size)
-        return stoppable(text, hasDeadline)
+        return stoppable(text)
       }
       spend(size * text.length)
       return linear.testExact(text)

@@ -5,7 +5,15 @@ import { backtracker } from '../../query/values/regex/backtracker.ts'
 import { parsePattern, sizeOf } from '../../query/values/regex/syntax.ts'
 import { matchesRegex } from '../../query/values/regex.ts'
 
-const matches = (text: string, pattern: string) => matchesRegex(text, pattern, { deadlineMs: Infinity })
+function finish(outcome) {
+  if (typeof outcome !== 'object' || outcome === null) return outcome
+  for (;;) {
+    const { done, value } = outcome.next()
+    if (done) return value
+  }
+}
+
+const matches = (text, pattern) => finish(matchesRegex(text, pattern))
 
 test.each([
   ['b', 'b', 'abc'],
@@ -68,7 +76,7 @@ test('both matchers agree with JavaScript on the syntax that all share', () => {
     const parsed = parsePattern(source)
     const expected = texts.map((sample) => new RegExp(`^(?:${source})$`, 'u').test(sample))
     expect(texts.map((sample) => matches(sample, source))).toEqual(expected)
-    expect(texts.map(backtracker(parsed, sizeOf(parsed)))).toEqual(expected)
+    expect(texts.map(backtracker(parsed, sizeOf(parsed))).map(finish)).toEqual(expected)
   })
   fc.assert(agree, { numRuns: 1000 })
 })
@@ -83,13 +91,14 @@ test('a back-reference that would take for ever meets a limit', () => {
 })
 
 test.each(['(a+)+\\1', '(a|b)*c'])('a deadline stops a match under way: %s', (pattern) => {
-  const work = () => matchesRegex('a'.repeat(1e6), pattern, { deadlineMs: 0 })
+  const work = () => matches('a'.repeat(1e6), pattern)
   expect(() => withDeadline(0, work)).toThrow(expect.objectContaining({ code: 'TIMEOUT' }))
 })
 
+test.each(['(a+)+\\1', '(a|b)*c'])('a long match pauses before it ends: %s', (pattern) => {
+  expect(matchesRegex('a'.repeat(1e6), pattern).next().done).toBe(false)
+})
+
 test('only strings match', () => {
-  expect([matchesRegex(1, '1', { deadlineMs: Infinity }), matchesRegex('a', null, { deadlineMs: Infinity })]).toEqual([
-    null,
-    null,
-  ])
+  expect([matches(1, '1'), matches('a', null)]).toEqual([null, null])
 })

@@ -42,12 +42,27 @@ const GROWING_COUNT = 1000
 
 export function conditionsOf(e: Expression): Condition[] {
   if (isCall(e, 'point.withinBBox')) return onProperty('box', e.args[0], e.args.slice(1))
+  if (e.kind === 'or') return alternativesOf(e.operands)
   if (e.kind !== 'binary') return []
   const mirrored = MIRRORED[e.operator]
   return [
     ...sideConditions(e.operator, e.left, e.right),
     ...(mirrored ? sideConditions(mirrored, e.right, e.left) : []),
   ]
+}
+
+/** Reads `n.x = 1 OR n.x = 2` as `n.x IN [1, 2]`. */
+function alternativesOf(operands: readonly Expression[]): Condition[] {
+  const options = operands.map((operand) => conditionsOf(operand)[0] as Condition | undefined)
+  const [first] = options
+  if (first?.test !== 'equal' && first?.test !== 'id') return []
+  const { variable, test, key, subject } = first
+  const items: Expression[] = []
+  for (const option of options) {
+    if (option?.variable !== variable || option.test !== test || option.key !== key || option.wide) return []
+    items.push(option.values[0])
+  }
+  return condition(variable, test, subject, key, [{ kind: 'list', items, at: subject.at }], true)
 }
 
 function sideConditions(operator: BinaryOperator, side: Expression, value: Expression): Condition[] {

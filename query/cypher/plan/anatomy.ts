@@ -30,7 +30,9 @@ export function anatomyOf(op: Operator): Anatomy {
     case 'walk':
       return { reads: [op.from], binds: [op.to, op.edges], expressions: [op.step?.where] }
     case 'shortest':
-      return { reads: [op.from, op.to], binds: [op.edges], expressions: [op.step?.where] }
+      return op.into
+        ? { reads: [op.from, op.to], binds: [op.edges], expressions: [op.step?.where] }
+        : { reads: [op.from], binds: [op.to, op.edges], expressions: [op.step?.where] }
     case 'repeat':
       return { reads: [op.from], binds: [op.to, ...roundsBinds(op.rounds)], plans: [op.rounds.plan] }
     case 'select':
@@ -53,6 +55,8 @@ export function anatomyOf(op: Operator): Anatomy {
       return { expressions: [op.where] }
     case 'let':
       return { binds: [op.variable], expressions: [op.expression] }
+    case 'regex':
+      return { binds: [op.variable], expressions: [op.text, op.pattern] }
     case 'unwind':
       return { binds: [op.variable], expressions: [op.list] }
     case 'fold':
@@ -145,7 +149,7 @@ function legReads({ from, apartFrom }: Leg): Variable[] {
   return [from, ...apartFrom]
 }
 
-function roundsBinds({ result, groups }: Rounds): Variable[] {
+function roundsBinds({ result, groups }: Rounds): (Variable | undefined)[] {
   return [result, ...groups.map(({ list }) => list)]
 }
 

@@ -1,7 +1,7 @@
-import type { Expression } from '../ast.ts'
+import type { Expression, Variable } from '../ast.ts'
 import type { FunctionRegistry } from '../functions/registry.ts'
 import { forEachOperator, isBlocking } from './anatomy.ts'
-import { forEachPart } from './expressions.ts'
+import { contains, forEachPart } from './expressions.ts'
 import type { Operator, Plan } from './operators.ts'
 
 // Cypher runs a clause on every row before the next clause sees any. Rows may stream through several clauses
@@ -58,6 +58,8 @@ class Effects {
 export class ClauseSequence {
   readonly plan: Operator[] = []
   #streaming = new Effects()
+  /** Variables that hold only what was loaded from a file, and so no node or edge. */
+  readonly #loaded = new Set<Variable>()
 
   constructor(
     private readonly functions: FunctionRegistry,
@@ -70,6 +72,10 @@ export class ClauseSequence {
   }
 
   #separate(clause: Plan): void {
+    for (const op of clause) {
+      const source = op.kind === 'let' ? op.expression : op.kind === 'unwind' ? op.list : undefined
+      if (op.kind === 'load' || (source && 'variable' in op && this.#isOffGraph(source))) this.#loaded.add(op.variable)
+    }
     const before = this.#streaming
     const effects = this.#effectsOf(clause)
     const firstBlocking = clause.findIndex(isBlocking)
@@ -96,7 +102,14 @@ export class ClauseSequence {
     return effects
   }
 
+  #isOffGraph(e: Expression): boolean {
+    const mayHoldEntity = (part: Expression) =>
+      part.kind === 'parameter' || (part.kind === 'variable' && !this.#loaded.has(part.variable))
+    return !contains(e, mayHoldEntity)
+  }
+
   #noteExpression(e: Expression, reads: Parts): void {
+    if (this.#loaded.size > 0 && this.#isOffGraph(e)) return
     if (e.kind === 'property') reads.add(`key ${e.key}`)
     else if (e.kind === 'hasLabels') reads.add('labels')
     else if (e.kind === 'mapProjection' || (e.kind === 'index' && !isPosition(e.index))) reads.add('any key')

@@ -83,6 +83,8 @@ function describe(op: Operator): [name: string, details: string] {
       return [op.lenient ? 'EarlyFilter' : 'Filter', expressionText(op.where)]
     case 'let':
       return ['Compute', bindingText(op)]
+    case 'regex':
+      return ['Regex', `${expressionText(op.text)} =~ ${expressionText(op.pattern)} AS ${variableText(op.variable)}`]
     case 'unwind':
       return ['Unwind', `${expressionText(op.list)} AS ${variableText(op.variable)}`]
     case 'fold': {

@@ -196,7 +196,7 @@ export function isSafeTest(e: Expression): boolean {
       return isSafeValue(e.operand)
     case 'binary':
       if (e.operator === 'in' && e.right.kind !== 'list' && e.right.kind !== 'parameter') return false
-      return e.operator !== '=~' && isSafeValue(e.left) && isSafeValue(e.right)
+      return isSafeValue(e.left) && isSafeValue(e.right)
     case 'hasLabels':
       return entityOf(e.subject) !== undefined && termsOf(e.labels).every(({ kind }) => kind === 'label')
     case 'subquery':

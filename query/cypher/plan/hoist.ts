@@ -19,11 +19,15 @@ type Loop = ExpressionOf<'comprehension' | 'quantifier' | 'reduce'>
 
 /** Whether `hoist` would leave the expression as it is. */
 export function isBrief(expression: Expression): boolean {
-  return !contains(expression, (part) => part.kind === 'subquery' || (isLoop(part) && isLong(part)))
+  return !contains(expression, (part) => isUnbounded(part) || (isLoop(part) && isLong(part)))
+}
+
+function isUnbounded(e: Expression): boolean {
+  return e.kind === 'subquery' || (e.kind === 'binary' && e.operator === '=~')
 }
 
 function isLong(loop: Loop): boolean {
-  const mayBeLong = (part: Expression) => part.kind === 'subquery' || isLoop(part) || isCall(part, 'range')
+  const mayBeLong = (part: Expression) => isUnbounded(part) || isLoop(part) || isCall(part, 'range')
   return isCall(loop.list, 'range') || childrenOf(loop).some((part) => part !== loop.list && contains(part, mayBeLong))
 }
 
@@ -33,6 +37,11 @@ export function hoist(e: Expression, plan: Operator[], planning: Planning): Expr
   if (e.kind === 'subquery') {
     const value = e.mode === 'collect' ? read(e.query.outputs[0]) : undefined
     return fold({ mode: e.mode, plan: planning.planQuery(e.query), value }, plan, planning)
+  }
+  if (e.kind === 'binary' && e.operator === '=~') {
+    const variable = planning.newVariable('value')
+    plan.push({ kind: 'regex', variable, text: hoist(e.left, plan, planning), pattern: hoist(e.right, plan, planning) })
+    return read(variable)
   }
   if (isLoop(e)) return isLong(e) ? hoistLoop(e, plan, planning) : { ...e, list: hoist(e.list, plan, planning) }
   if (e.kind === 'and' || e.kind === 'or') return hoistConnective(e, e.kind, plan, planning)

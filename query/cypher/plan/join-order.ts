@@ -164,7 +164,7 @@ class Search {
     } else {
       // A search between two nodes meets in the middle. One with an open end covers the graph.
       const edgeCount = 1 + this.planning.statistics.count('edge', undefined)
-      work = into ? Math.sqrt(edgeCount) : 4 * edgeCount
+      work = into ? Math.sqrt(edgeCount) : edgeCount
       reached = targets
     }
     return {

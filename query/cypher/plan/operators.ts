@@ -1,7 +1,7 @@
 import type { Aggregate, Binding, Call, Change, Expression, LabelTerm, Load, SortKey, Variable } from '../ast.ts'
 
 // A plan is a list of operators. Each takes the rows of the one before it, and the first takes one empty row.
-// No expression in a plan holds a subquery or a loop within a loop: `hoist` has made operators of those.
+// No expression in a plan holds a subquery, a `=~` or a long loop: `hoist` has made operators of those.
 
 export type Plan = readonly Operator[]
 
@@ -24,6 +24,7 @@ export type Operator = {
   | { readonly kind: 'present'; readonly variable: Variable }
   | Filter
   | ({ readonly kind: 'let' } & Binding)
+  | { readonly kind: 'regex'; readonly variable: Variable; readonly text: Expression; readonly pattern: Expression }
   | Unwind
   | Fold
   | Apply
@@ -179,9 +180,11 @@ export interface Walk extends Stretch {
   readonly pruned: boolean
 }
 
-/** The shortest paths between two bound nodes, searched from both ends. `min` is 0 or 1. */
+/** The shortest paths to another node, or with a `min` of 0 to the start too. `min` is 0 or 1. */
 export interface Shortest extends Stretch {
   readonly kind: 'shortest'
+  /** Whether `to` is bound already, so that the search can go from both ends. */
+  readonly into: boolean
   readonly all: boolean
 }
 
@@ -195,8 +198,8 @@ export interface Rounds {
   readonly edges: readonly Variable[]
   readonly min: number
   readonly max: number
-  /** Takes the edges of all rounds: as a list, or, if it is an edge variable, the only one. */
-  readonly result: Variable
+  /** Takes the edges of all rounds: as a list, or, if it is an edge variable, the only one. Left out if unread. */
+  readonly result?: Variable
   readonly groups: readonly { readonly item: Variable; readonly list: Variable }[]
 }
 

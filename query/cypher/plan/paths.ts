@@ -68,31 +68,26 @@ export function planSelector(
     kind: 'filter',
     where: binary(operator, read(from), read(to)),
   })
-  const search = () => selectOf(link, reversed, into, planRound, planning)
+  const search = (bound: boolean) => selectOf(link, reversed, bound, planRound, planning)
   const mayStay = only.kind === 'chain' && only.min === 0
-  // shortestPath doesn't look for a way from a node back to itself.
-  const apart = selector.legacy && !mayStay ? [endsAre('<>')] : []
-  const { count } = selector
+  const { count, legacy, groups } = selector
   const isPlain =
-    into && shape.links.length === 1 && shape.predicates.length === 0 && count.kind === 'literal' && count.value === 1
+    shape.links.length === 1 && shape.predicates.length === 0 && count.kind === 'literal' && count.value === 1
   if (!isPlain || only.kind !== 'chain' || only.min > 1 || !isStretch(only, planning)) {
-    return into ? [...apart, search()] : [search(), ...apart]
+    // shortestPath doesn't look for a way from a node back to itself.
+    const apart = legacy && !mayStay ? [endsAre('<>')] : []
+    return into ? [...apart, search(true)] : [search(false), ...apart]
   }
-  const meeting: Operator[] = [
-    { kind: 'shortest', ...stretchOf(only, from, to, reversed), all: selector.groups },
+  const direct: Operator[] = [
+    { kind: 'shortest', ...stretchOf(only, from, to, reversed), into, all: groups },
     ...groupsOf(only, link.left),
   ]
-  if (mayStay) return meeting
-  if (selector.legacy) return [...apart, ...meeting]
-  return [
-    {
-      kind: 'union',
-      branches: [
-        [endsAre('<>'), ...meeting],
-        [endsAre('='), search()],
-      ],
-    },
+  if (mayStay || legacy) return direct
+  const backToStart = [
+    into ? endsAre('=') : ({ kind: 'let', variable: to, expression: read(from) } as const),
+    search(true),
   ]
+  return [{ kind: 'union', branches: [direct, backToStart] }]
 }
 
 function selectOf(

@@ -177,7 +177,6 @@ class Planner implements Planning {
         args: this.#countsRows(each) ? [] : each.args.map(brief),
       }))
       plan.push({ kind: 'group', keys, aggregates, weights: [] })
-      this.#filter(grouping.having, plan)
     }
     for (const item of items) this.#bind(item, plan)
     if (distinct) plan.push({ kind: 'distinct', variables: items.map(({ variable }) => variable) })

@@ -1,7 +1,7 @@
 import type { Aggregate, Expression, Variable } from '../ast.ts'
 import { anatomyOf, bindingsOf, forEachOperator } from './anatomy.ts'
 import { isSafeValue, isVolatile, variablesOf } from './expressions.ts'
-import type { Operator, Plan, Rounds, Walk } from './operators.ts'
+import type { Expand, Operator, Plan, Rounds, Scan, Walk } from './operators.ts'
 import type { Planning } from './planning.ts'
 
 // One pass from the end of a plan to its start. It knows at each operator which variables are still to be read and
@@ -13,7 +13,7 @@ type Demand = 'rows' | 'set' | Variable[]
 /** Operators that treat each row alone and change nothing, so that a demand passes back through them. */
 const TRANSPARENT = new Set<Operator['kind']>([
   ...(['scan', 'expand', 'intersect', 'ends', 'size', 'degree', 'walk', 'repeat', 'shortest', 'select'] as const),
-  ...(['path', 'apart', 'present', 'filter', 'let', 'unwind', 'fold', 'apply', 'union'] as const),
+  ...(['path', 'apart', 'present', 'filter', 'let', 'regex', 'unwind', 'fold', 'apply', 'union'] as const),
 ])
 
 export function prune(plan: Plan, planning: Planning): Plan {
@@ -108,15 +108,36 @@ class Pruner {
       return { ...op, weights }
     } else if (op.kind === 'walk' && !this.#isRead(op.edges)) {
       return { ...op, edges: undefined, pruned: demand === 'set' && isPrunable(op) }
+    } else if (op.kind === 'repeat') {
+      const result = this.#isRead(op.rounds.result) ? op.rounds.result : undefined
+      return {
+        ...op,
+        rounds: { ...op.rounds, result, groups: op.rounds.groups.filter(({ list }) => this.#isRead(list)) },
+      }
     } else if (op.kind === 'scan' && op.source.kind === 'all' && Array.isArray(demand) && !this.#isRead(op.variable)) {
       return { kind: 'size', scan: op, weight: this.#addWeight(demand), estimate }
     } else if (op.kind === 'expand' && demand !== 'rows' && !this.#isRead(op.edge)) {
+      const scan = demand === 'set' ? undefined : this.#asEdgeScan(op)
+      if (scan) {
+        this.#position--
+        return this.#shortcut({ ...scan, estimate })
+      }
       if (op.into || !this.#isRead(op.to)) {
         return { kind: 'degree', expand: op, weight: demand === 'set' ? undefined : this.#addWeight(demand), estimate }
       }
       if (demand === 'set' && this.#convergesOn(op.to)) this.result.push({ kind: 'distinct', variables: [op.to] })
     }
     return op
+  }
+
+  /** The scan of edges that gives as many rows as this expansion, if it starts from every node and ends anywhere. */
+  #asEdgeScan({ from, to, edge, hop, into, label, apartFrom }: Expand): Scan | undefined {
+    const before = this.plan[this.#position - 1]
+    if (before?.kind !== 'scan' || before.variable !== from || before.source.kind !== 'all') return undefined
+    if (before.label !== undefined || label !== undefined || into || apartFrom.length > 0) return undefined
+    if (hop.direction === 'both' || (hop.types?.length ?? 0) > 1 || this.#isRead(from) || this.#isRead(to))
+      return undefined
+    return { ...before, variable: edge, label: hop.types?.[0] }
   }
 
   #addWeight(weights: Variable[]): Variable {

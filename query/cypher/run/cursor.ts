@@ -23,18 +23,22 @@ const NO_SLOTS = new Int32Array(0)
 
 /** Goes through the edges of one node. It may be left and taken up again at any time. */
 export class Cursor {
-  edge: Slot = NONE
-  /** The far end of `edge`. */
-  far: Slot = NONE
   node: Slot = NONE
+  /** What `advance` came to: an edge, and its far end. */
+  edge: Slot = NONE
+  far: Slot = NONE
+
+  // What is left of the current run, for a loop that is too hot to call `advance`.
+  edges: Int32Array = NO_SLOTS
+  fars: Int32Array = NO_SLOTS
+  position = 0
+  end = 0
 
   #target: Slot = NONE
   #lane = 0
-  #position = 0
-  #end = 0
-  #skipped: Slot = NONE
-  #edges: Int32Array = NO_SLOTS
-  #fars: Int32Array = NO_SLOTS
+  /** Where the node's edges in the current lane end. Those that must be passed over cut it into several runs. */
+  #laneEnd = 0
+  #skipsLoops = false
 
   constructor(readonly lanes: readonly Lane[]) {}
 
@@ -42,47 +46,54 @@ export class Cursor {
   open(node: Slot, target: Slot = NONE): void {
     this.node = node
     this.#target = target
-    this.#lane = this.#position = this.#end = 0
+    this.#lane = this.#laneEnd = this.position = this.end = 0
   }
 
   advance(): boolean {
-    do {
-      while (this.#position < this.#end) {
-        const i = this.#position++
-        const far = this.#fars[i]
-        if (far === this.#skipped || (this.#target !== NONE && far !== this.#target)) continue
-        this.far = far
-        this.edge = this.#edges[i]
-        return true
-      }
-    } while (this.#nextLane())
-    return false
-  }
-
-  /** How many edges it would give, in place of giving them. */
-  count(): number {
-    let count = 0
-    while (this.#nextLane()) {
-      if (this.#skipped === NONE && this.#target === NONE) count += this.#end - this.#position
-      else {
-        for (let i = this.#position; i < this.#end; i++) {
-          const far = this.#fars[i]
-          if (far !== this.#skipped && (this.#target === NONE || far === this.#target)) count++
-        }
-      }
-    }
-    return count
-  }
-
-  #nextLane(): boolean {
-    if (this.#lane === this.lanes.length) return false
-    const { adjacency, type, skipsLoops } = this.lanes[this.#lane++]
-    const probes = this.#target !== NONE && type !== ANY_TYPE
-    this.#position = probes ? adjacency.seekTo(this.node, type, this.#target) : adjacency.seek(this.node, type)
-    this.#end = adjacency.end
-    this.#edges = adjacency.edges
-    this.#fars = adjacency.targets
-    this.#skipped = skipsLoops ? this.node : NONE
+    if (this.position === this.end && !this.nextRun()) return false
+    this.edge = this.edges[this.position]
+    this.far = this.fars[this.position++]
     return true
   }
+
+  /** Moves on to the next run of edges that are all wanted. No run is empty. */
+  nextRun(): boolean {
+    const target = this.#target
+    for (let start = this.end; ; ) {
+      if (start === this.#laneEnd) {
+        if (this.#lane === this.lanes.length) {
+          this.position = this.end = start
+          return false
+        }
+        start = this.#nextLane()
+      }
+      const { fars } = this
+      const laneEnd = this.#laneEnd
+      const skipped = this.#skipsLoops ? this.node : NONE
+      let end = laneEnd
+      if (skipped !== NONE || target !== NONE) {
+        while (start < laneEnd && !isWanted(fars[start], skipped, target)) start++
+        for (end = start; end < laneEnd && isWanted(fars[end], skipped, target); ) end++
+      }
+      if (start === end) continue
+      this.position = start
+      this.end = end
+      return true
+    }
+  }
+
+  #nextLane(): number {
+    const { adjacency, type, skipsLoops } = this.lanes[this.#lane++]
+    const probes = this.#target !== NONE && type !== ANY_TYPE
+    const start = probes ? adjacency.seekTo(this.node, type, this.#target) : adjacency.seek(this.node, type)
+    this.#laneEnd = adjacency.end
+    this.#skipsLoops = skipsLoops
+    this.edges = adjacency.edges
+    this.fars = adjacency.targets
+    return start
+  }
+}
+
+function isWanted(far: Slot, skipped: Slot, target: Slot): boolean {
+  return far !== skipped && (target === NONE || far === target)
 }

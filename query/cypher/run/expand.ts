@@ -6,8 +6,13 @@ import { reverseHop } from '../plan/links.ts'
 import type { Apart, Degree, Ends, Expand, Intersect } from '../plan/operators.ts'
 import type { Compiler } from './compiler.ts'
 import { Cursor, type Lane, lanesOf } from './cursor.ts'
+import { oncePerRun } from './expression.ts'
 import type { Frame } from './frame.ts'
+import { borrowMarks } from './marks.ts'
 import { type Action, END, PAUSE, ROW, type Status, Step } from './pipeline.ts'
+
+/** The largest integer that V8 needn't box. */
+const MAX_DEGREE = 2 ** 30 - 1
 
 function isAmong(edge: Slot, ids: readonly number[], slots: Int32Array): boolean {
   for (let i = 0; i < ids.length; i++) if (slots[ids[i]] === edge) return true
@@ -55,7 +60,8 @@ export class ExpandStep extends Step {
     this.#labelled = labelled(op, compiler)
     this.#apart = idsOf(op.apartFrom)
     this.#edge = op.edge.id
-    this.#to = op.into ? NONE : op.to.id
+    // A probe may go from either end, so the node that it finds goes where nothing reads it.
+    this.#to = op.into ? compiler.frame.spareId : op.to.id
   }
 
   open(): void {
@@ -68,15 +74,55 @@ export class ExpandStep extends Step {
     const cursor = this.#cursor
     const labelled = this.#labelled
     const apart = this.#apart
-    while (!frame.tick()) {
-      if (!cursor.advance()) return END
-      if (labelled?.has(cursor.far) === false || isAmong(cursor.edge, apart, slots)) continue
-      slots[this.#edge] = cursor.edge
-      if (this.#to !== NONE) slots[this.#to] = cursor.far
-      if (accept()) return ROW
+    const edgeId = this.#edge
+    const toId = this.#to
+    while (cursor.position < cursor.end || cursor.nextRun()) {
+      const { edges, fars, end } = cursor
+      for (let i = cursor.position; i < end; i++) {
+        if (frame.tick()) {
+          cursor.position = i
+          return PAUSE
+        }
+        if ((labelled !== undefined && !labelled.has(fars[i])) || isAmong(edges[i], apart, slots)) continue
+        slots[edgeId] = edges[i]
+        slots[toId] = fars[i]
+        if (accept()) {
+          cursor.position = i + 1
+          return ROW
+        }
+      }
+      cursor.position = end
     }
-    return PAUSE
+    return END
   }
+}
+
+/** Counts the cursor's edges that lead to a labelled node and are none of the rivals. It may stop at `enough`. */
+function countEdges(
+  cursor: Cursor,
+  labelled: SlotSet | undefined,
+  apart: readonly number[],
+  enough: number,
+  frame: Frame,
+): number {
+  const { slots } = frame
+  let count = 0
+  while (count < enough && cursor.nextRun()) {
+    const { edges, fars, position, end } = cursor
+    if (apart.length === 0 && (labelled === undefined || labelled.size === frame.graph.nodes.count))
+      count += end - position
+    else if (labelled !== undefined && apart.length === 0 && enough > 1) {
+      for (let i = position; i < end; i++) if (labelled.has(fars[i])) count++
+      frame.fuel -= (end - position) >> 3
+    } else {
+      let i = position
+      for (; i < end && count < enough; i++) {
+        if ((labelled === undefined || labelled.has(fars[i])) && !isAmong(edges[i], apart, slots)) count++
+      }
+      frame.fuel -= (i - position) >> 3
+    }
+  }
+  return count
 }
 
 export function compileDegree({ expand, weight }: Degree, compiler: Compiler): Action {
@@ -85,19 +131,18 @@ export function compileDegree({ expand, weight }: Degree, compiler: Compiler): A
   const open = compileOpen(expand, compiler)
   const targets = labelled(expand, compiler)
   const apart = idsOf(expand.apartFrom)
-  const takesAll = weight !== undefined && !targets && apart.length === 0
+  const count = (enough: number) => countEdges(open(), targets, apart, enough, frame)
+  if (!weight) return () => count(1) > 0
+  // Checking labels takes a loop, so a node that many rows come to has it done once.
+  const isByNode = targets !== undefined && apart.length === 0 && !compiler.writes
+  const known = isByNode ? oncePerRun(borrowMarks(frame), compiler) : undefined
   return () => {
-    const cursor = open()
-    let count = takesAll ? cursor.count() : 0
-    let tried = 0
-    for (; !takesAll && cursor.advance(); tried++) {
-      if (targets?.has(cursor.far) === false || isAmong(cursor.edge, apart, slots)) continue
-      count++
-      if (!weight) break
-    }
-    frame.fuel -= tried >> 2
-    if (weight) values[weight.id] = count
-    return count > 0
+    const node = slots[expand.from.id]
+    const marks = known?.()
+    const edgeCount = marks?.has(node) ? marks.get(node) : count(MAX_DEGREE)
+    marks?.set(node, edgeCount)
+    values[weight.id] = edgeCount
+    return edgeCount > 0
   }
 }
 

@@ -9,7 +9,6 @@ import { equals, greaterOrEqual, greaterThan, inList, lessOrEqual, lessThan } fr
 import { wrongType } from '../../values/errors.ts'
 import { not, truth, xor } from '../../values/logic.ts'
 import { EdgeRef, isQueryList, NodeRef, type QueryList, type QueryValue } from '../../values/query-value.ts'
-import { matchesRegex } from '../../values/regex.ts'
 import { contains as containsText, endsWith, isNormalized, startsWith } from '../../values/text.ts'
 import { hasType, TYPES } from '../../values/types.ts'
 import type { Expression, Variable } from '../ast.ts'
@@ -259,10 +258,7 @@ function compileBinary(e: ExpressionOf<'binary'>, compiler: Compiler): Evaluate 
     case 'contains':
       return () => containsText(left(), right())
     case '=~':
-      return located(e.at, () => {
-        frame.fuel -= 8 * CALL_FUEL
-        return matchesRegex(left(), right(), frame.run.context)
-      })
+      return assert(false, 'the planner to have hoisted each =~') as never
     case 'in': {
       const members = isConstant(e.right, compiler) ? oncePerRun(() => plainSetOf(right()), compiler) : () => null
       return located(e.at, () => {
@@ -320,12 +316,17 @@ function compileCall({ name, args, at }: ExpressionOf<'function'>, compiler: Com
     for (let i = 0; i < operands.length; i++) values[i] = operands[i]()
     try {
       const result = definition.call(values, frame.run.context)
-      frame.fuel -= isQueryList(result) ? fuel + result.length : fuel
+      frame.fuel -= fuel + fuelFor(values[0]) + fuelFor(result)
       return result
     } catch (error) {
       throw pointAt(error, at)
     }
   }
+}
+
+/** What it may cost to go through a value once. */
+function fuelFor(value: QueryValue | undefined): number {
+  return typeof value === 'string' ? value.length >> 4 : isQueryList(value) ? value.length : 0
 }
 
 function compileCase(e: ExpressionOf<'case'>, compiler: Compiler): Evaluate {

@@ -1,10 +1,9 @@
 import { WeftError } from '../../../core/errors.ts'
-import { NONE } from '../../../core/key-table.ts'
 import { truth } from '../../values/logic.ts'
 import type { Expression } from '../ast.ts'
 import { pointAt } from '../errors.ts'
-import { entityOf } from '../plan/expressions.ts'
 import type { Filter } from '../plan/operators.ts'
+import { compileComparison } from './comparison.ts'
 import type { Compiler } from './compiler.ts'
 import { compileValue } from './expression.ts'
 import { type Action, inTurn } from './pipeline.ts'
@@ -27,14 +26,8 @@ export function orElse<T>(work: () => T, fallback: T): T {
 /** Whether a predicate is true, as opposed to false or null. */
 export function compileTest(e: Expression, compiler: Compiler): Action {
   if (e.kind === 'and') return inTurn(e.operands.map((operand) => compileTest(operand, compiler)))
-  if (e.kind === 'binary' && (e.operator === '=' || e.operator === '<>')) {
-    const [left, right] = [entityOf(e.left), entityOf(e.right)]
-    if (left && left.kind === right?.kind) {
-      const { slots } = compiler.frame
-      const [a, b, equal] = [left.id, right.id, e.operator === '=']
-      return () => (slots[a] === slots[b]) === equal && slots[a] !== NONE && slots[b] !== NONE
-    }
-  }
+  const comparison = e.kind === 'binary' ? compileComparison(e, compiler) : undefined
+  if (comparison) return comparison
   const evaluate = compileValue(e, compiler)
   return () => {
     const value = evaluate()

@@ -44,9 +44,9 @@ export class Frame {
   readonly slots: Int32Array
   /** By variable id: the value of each other variable. */
   readonly values: QueryValue[]
+  /** A place in `slots` that belongs to no variable. */
+  readonly spareId: number
   run!: Run
-  /** Counts runs, so that a closure can tell that what it remembers is from an earlier one. */
-  runNumber = 0
   /** What to return from `step` when a step pauses for more than the end of its time slice. */
   request: Step | undefined
   deletions: Deletions | undefined
@@ -64,13 +64,13 @@ export class Frame {
     readonly graph: Graph,
     variableCount: number,
   ) {
-    this.slots = new Int32Array(variableCount).fill(NONE)
+    this.spareId = variableCount
+    this.slots = new Int32Array(variableCount + 1).fill(NONE)
     this.values = Array.from({ length: variableCount }, () => null)
   }
 
   begin(run: Run): void {
     this.run = run
-    this.runNumber++
     this.#tank = FIRST_TANK
     this.#heapCheckMs = 0
   }

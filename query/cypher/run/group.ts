@@ -1,6 +1,6 @@
 import { assert } from '../../../core/errors.ts'
 import { NONE } from '../../../core/key-table.ts'
-import { integerOverflow } from '../../values/errors.ts'
+import { add, multiply } from '../../values/arithmetic.ts'
 import { type GroupKey, groupKey, rowKey } from '../../values/keys.ts'
 import type { QueryValue } from '../../values/query-value.ts'
 import type { Aggregate, Variable } from '../ast.ts'
@@ -14,17 +14,16 @@ import type { Frame } from './frame.ts'
 import { type Action, BlockingStep, END, PAUSE, ROW, type Status } from './pipeline.ts'
 import { checkGrowth } from './row-buffer.ts'
 
-/** How many rows the row in the frame stands for. */
-export function weightOf(weights: readonly Variable[], { values }: Frame): number {
+/** Counts the row in the frame, which stands for as many as the product of its weights. */
+export function addRow(count: QueryValue, weights: readonly Variable[], { values }: Frame): QueryValue {
   let weight = 1
   for (let i = 0; i < weights.length; i++) weight *= values[weights[i].id] as number
-  return weight
-}
-
-/** Weights multiply, so a count can get further than any loop would. */
-export function checkCount(count: number): number {
-  if (count > Number.MAX_SAFE_INTEGER) throw integerOverflow('The count')
-  return count
+  if (typeof count === 'number' && count + weight <= Number.MAX_SAFE_INTEGER) return count + weight
+  // Weights multiply, so a count can get further than any loop would.
+  return add(
+    count,
+    weights.reduce<QueryValue>((product, { id }) => multiply(product, values[id]), 1),
+  )
 }
 
 /** One aggregate, over all groups. Groups are numbered from 0. */
@@ -73,7 +72,7 @@ class CountColumn implements Column {
   readonly #input: Input | undefined
   readonly #weights: readonly Variable[]
   readonly #frame: Frame
-  #counts: number[] = []
+  #counts: QueryValue[] = []
 
   constructor(aggregate: Aggregate, weights: readonly Variable[], compiler: Compiler) {
     this.#input = aggregate.args.length > 0 ? new Input(aggregate, compiler) : undefined
@@ -87,11 +86,12 @@ class CountColumn implements Column {
   }
 
   add(group: number): void {
-    if (this.#input?.take(group) !== null) this.#counts[group] += weightOf(this.#weights, this.#frame)
+    if (this.#input?.take(group) === null) return
+    this.#counts[group] = addRow(this.#counts[group], this.#weights, this.#frame)
   }
 
   result(group: number): QueryValue {
-    return checkCount(this.#counts[group])
+    return this.#counts[group]
   }
 
   clear(): void {
@@ -175,12 +175,17 @@ export class GroupStep extends BlockingStep {
     this.#row = keys.map(() => null)
     const owner = soleOwnerOf(op)
     const { slots } = compiler.frame
+    const [first, second] = columns
     this.add = () => {
       if (keys.length > 0 && (!owner || slots[owner.id] !== this.#lastSlot || this.#lastGroup === NONE)) {
         this.#lastGroup = this.#findGroup()
         if (owner) this.#lastSlot = slots[owner.id]
       }
-      for (let i = 0; i < columns.length; i++) columns[i].add(this.#lastGroup)
+      const group = this.#lastGroup
+      // Apart from the loop, since V8 learns what each call site calls, and inlines it.
+      first?.add(group)
+      second?.add(group)
+      for (let i = 2; i < columns.length; i++) columns[i].add(group)
       return false
     }
   }

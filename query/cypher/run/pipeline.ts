@@ -114,6 +114,12 @@ export class Pipeline implements Stateful {
     private readonly stateful: readonly Stateful[],
   ) {}
 
+  /** If the plan is only actions, with nothing to pause or to remember: one action that runs it. */
+  get inline(): Action | undefined {
+    const [first] = this.steps
+    return this.steps.length === 1 && first instanceof Once && this.stateful.length === 0 ? first.accept : undefined
+  }
+
   /** Starts on the row that the frame holds. */
   start(): void {
     const { stateful } = this

@@ -19,6 +19,7 @@ import { compileFilter } from './filter.ts'
 import { Frame } from './frame.ts'
 import { GroupStep } from './group.ts'
 import { type Action, BlockingStep, inTurn, Once, Pipeline, type Stateful, Step } from './pipeline.ts'
+import { RegexStep } from './regex.ts'
 import { RepeatStep } from './repeat.ts'
 import { RowBuffer } from './row-buffer.ts'
 import { Distinct, EagerStep, SliceStep, UnwindStep } from './rows.ts'
@@ -26,7 +27,7 @@ import { compileScan, compileSize } from './scan.ts'
 import { SelectStep } from './select.ts'
 import { ShortestStep } from './shortest.ts'
 import { SortStep } from './sort.ts'
-import { ApplyStep, FoldStep, UnionStep } from './subquery.ts'
+import { ApplyStep, compileFold, UnionStep } from './subquery.ts'
 import { compilePath, PrunedWalkStep, WalkStep } from './walk.ts'
 
 /** Actions can't pause, so a long run of them is broken up by steps. */
@@ -132,10 +133,12 @@ export class Program implements Compiler {
         return compileFilter(op, this)
       case 'let':
         return compileLet(op.variable, op.expression, this)
+      case 'regex':
+        return new RegexStep(op, this)
       case 'unwind':
         return new UnwindStep(op, this)
       case 'fold':
-        return new FoldStep(op, this)
+        return compileFold(op, this)
       case 'apply':
         return new ApplyStep(op, this)
       case 'union':

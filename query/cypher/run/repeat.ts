@@ -47,10 +47,11 @@ export class RoundFinder {
   bind(taken: readonly Round[], reversed: boolean): void {
     const { slots, values } = this.#frame
     const { result, groups } = this.rounds
+    if (!result && groups.length === 0) return
     const ordered = reversed ? taken.toReversed() : taken
     this.#frame.fuel -= taken.length
-    if (result.kind === 'edge') slots[result.id] = ordered[0].edges[0]
-    else values[result.id] = ordered.flatMap(({ edges }) => edges.map((edge) => new EdgeRef(edge)))
+    if (result?.kind === 'edge') slots[result.id] = ordered[0].edges[0]
+    else if (result) values[result.id] = ordered.flatMap(({ edges }) => edges.map((edge) => new EdgeRef(edge)))
     for (const [i, { item, list }] of groups.entries()) {
       values[list.id] = ordered.map(({ items }) =>
         item.kind === 'edge' ? new EdgeRef(items[i]) : new NodeRef(items[i]),

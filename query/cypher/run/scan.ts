@@ -40,8 +40,11 @@ export function compileScan(op: Scan, compiler: Compiler): Step {
   const all = () => (label ? table.withLabel(label) : table.visible())
   const { source } = op
   if (source.kind === 'hash') return new HashJoinStep(op, source, all, compiler)
-  const seek = compileSeek(op, source, compiler)
-  return new ScanStep(op, () => orElse(seek, undefined) ?? all().toArray(), compiler)
+  const { seek, index } = compileSeek(op, source, compiler)
+  const find = () => orElse(seek, undefined) ?? all().toArray()
+  if (!index) return new ScanStep(op, find, compiler)
+  const isAutomatic = source.kind === 'equality' && source.automatic
+  return new SeekStep(op, find, index, isAutomatic ? all : undefined, compiler)
 }
 
 class ScanStep extends Step {
@@ -84,6 +87,52 @@ class ScanStep extends Step {
   protected list(found: Slots): void {
     this.#found = found
     this.#position = 0
+  }
+}
+
+interface Index {
+  readonly built: boolean
+  prepare(): Iterator<undefined>
+}
+
+/** The automatic indexes that have been wanted once. */
+const wantedOnce = new WeakSet<Index>()
+
+/** Builds its index in slices, if need be, before it looks anything up. */
+class SeekStep extends ScanStep {
+  #building: Iterator<undefined> | undefined
+
+  /** An automatic index comes with what to scan instead, which is cheaper for a single look-up. */
+  constructor(
+    op: Scan,
+    find: () => Slots,
+    private readonly index: Index,
+    private readonly instead: (() => SlotSet) | undefined,
+    compiler: Compiler,
+  ) {
+    super(op, find, compiler)
+  }
+
+  override open(): void {
+    const { index, instead } = this
+    this.#building = undefined
+    if (index.built) super.open()
+    else if (!instead || wantedOnce.has(index)) this.#building = index.prepare()
+    else {
+      wantedOnce.add(index)
+      this.list(instead().toArray())
+    }
+  }
+
+  override next(): Status {
+    while (this.#building) {
+      this.frame.fuel -= 512
+      if (this.frame.tick()) return PAUSE
+      if (!this.#building.next().done) continue
+      this.#building = undefined
+      super.open()
+    }
+    return super.next()
   }
 }
 
@@ -153,10 +202,11 @@ class HashJoinStep extends ScanStep implements Stateful {
   }
 }
 
-/** The automatic indexes that have been wanted once. A single look-up is cheaper by a scan. */
-const wantedOnce = new WeakSet<object>()
-
-function compileSeek(op: Scan, source: Exclude<Source, { kind: 'hash' }>, compiler: Compiler): Seek {
+function compileSeek(
+  op: Scan,
+  source: Exclude<Source, { kind: 'hash' }>,
+  compiler: Compiler,
+): { seek: Seek; index?: Index } {
   const { indexes } = compiler.frame.graph
   const kind = op.variable.kind as EntityKind
   const label = op.label ?? null
@@ -174,52 +224,49 @@ function compileSeek(op: Scan, source: Exclude<Source, { kind: 'hash' }>, compil
   }
   switch (source.kind) {
     case 'all':
-      return () => undefined
+      return { seek: () => undefined }
     case 'ids': {
       const table = tableOf(op, compiler)
-      return oneOrMany(compileValue(source.value, compiler), source.many, (id) => {
+      const find = (id: QueryValue) => {
         const slot = typeof id === 'string' ? table.find(id) : NONE
         return slot === NONE || (label !== null && !table.labelsOf(slot).names.includes(label)) ? NO_SLOTS : [slot]
-      })
+      }
+      return { seek: oneOrMany(compileValue(source.value, compiler), source.many, find) }
     }
     case 'equality': {
       const index = indexes.equality(kind, label, source.keys)
-      const values = compileAll(source.values)
-      const seekOne = (value: QueryValue) => (isStorable(value) ? index.seekOne(value as Value) : NO_SLOTS)
-      const seek =
-        source.keys.length > 1
-          ? () => index.seek(values())
-          : oneOrMany(compileValue(source.values[0], compiler), source.many, seekOne)
-      return () => {
-        if (index.built || !source.automatic || wantedOnce.has(index)) return seek()
-        wantedOnce.add(index)
-        return undefined
+      if (source.keys.length > 1) {
+        const values = compileAll(source.values)
+        return { index, seek: () => index.seek(values()) }
       }
+      const find = (value: QueryValue) => (isStorable(value) ? index.seekOne(value as Value) : NO_SLOTS)
+      return { index, seek: oneOrMany(compileValue(source.values[0], compiler), source.many, find) }
     }
     case 'range': {
       const index = indexes.range(kind, label, source.keys)
       const values = compileAll(source.values)
       const prefix = source.prefix && compile(source.prefix)
-      if (prefix) return () => index.startsWith(values(), prefix())
+      if (prefix) return { index, seek: () => index.startsWith(values(), prefix()) }
       const bound = (limit: Limit | undefined) => {
         const value = limit && compileValue(limit.value, compiler)
         return () => value && { value: value() as Value, inclusive: limit.inclusive }
       }
       const [lower, upper] = [bound(source.lower), bound(source.upper)]
-      return () => {
+      const seek = () => {
         const bounds = [lower(), upper()] as const
         return bounds.every((each) => !each || isStorable(each.value)) ? index.seek(values(), ...bounds) : undefined
       }
+      return { index, seek }
     }
     case 'text': {
       const index = indexes.text(kind, label, source.key)
       const value = compile(source.value)
-      return () => index[source.test](value())
+      return { index, seek: () => index[source.test](value()) }
     }
     case 'point': {
       const index = indexes.point(kind, label, source.key)
       const [first, second] = source.values.map(compile)
-      return () => index[source.test === 'box' ? 'withinBox' : 'withinDistance'](first(), second())
+      return { index, seek: () => index[source.test === 'box' ? 'withinBox' : 'withinDistance'](first(), second()) }
     }
   }
 }

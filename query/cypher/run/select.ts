@@ -150,7 +150,8 @@ export class SelectStep extends SearchStep {
       }
       for (const edge of edges) trail.push(edge)
       // Without this, a match that can't exist would be sought along every path of the graph.
-      if (length > goal.place.distance && !(yield* this.#leadsBack(place, start, trail))) continue
+      const isChoice = length > goal.place.distance && step.place.arrivals.length > 1
+      if (isChoice && !(yield* this.#leadsBack(place, start, trail))) continue
       steps.push({ place, taken, edgesLeft, edgesUsed: trail.edges.length, rounds, tried: 0 })
       if (place !== start || edgesLeft > 0) continue
       this.#bind(steps)

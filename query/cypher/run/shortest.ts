@@ -32,7 +32,7 @@ class Half {
   }
 
   /** Adds the node's new neighbours to the frontier, and to `met` if the other half has them. Returns the work done. */
-  spread(node: Slot, other: Marks, met: Slot[]): number {
+  spread(node: Slot, other?: Marks, met?: Slot[]): number {
     const { depths, allows } = this
     const cursor = this.#cursor
     let tried = 0
@@ -41,7 +41,7 @@ class Half {
       if (depths.has(far) || allows?.(node, cursor.edge, far) === false) continue
       depths.set(far, this.depth)
       this.frontier.push(far)
-      if (other.has(far)) met.push(far)
+      if (other?.has(far)) met?.push(far)
     }
     return tried
   }
@@ -67,7 +67,7 @@ class Half {
   }
 }
 
-/** Searches breadth first from both ends, a level at a time, always on the side with the smaller frontier. */
+/** Searches breadth first: from both ends if both are bound. */
 export class ShortestStep extends SearchStep {
   readonly #forward: Half
   readonly #backward: Half
@@ -84,10 +84,38 @@ export class ShortestStep extends SearchStep {
     this.#backward = new Half(against, along, allows && ((a, edge, b) => allows(b, edge, a)), borrowMarks(frame))
   }
 
-  protected *search(): Rows {
+  protected search(): Rows {
+    return this.op.into ? this.#meet() : this.#cover()
+  }
+
+  *#cover(): Rows {
+    const { op, frame } = this
+    const half = this.#forward
+    half.open(frame.slots[op.from.id])
+    for (let level = half.frontier; level.length > 0; level = half.frontier) {
+      for (const node of half.depth < op.min ? [] : level) {
+        frame.slots[op.to.id] = node
+        for (const edges of half.waysBack(node)) {
+          bindEdges(op, edges.toReversed(), frame)
+          yield ROW
+          if (!op.all) break
+        }
+      }
+      half.frontier = []
+      if (half.depth++ === op.max) return
+      for (const node of level) {
+        frame.fuel -= half.spread(node) >> 2
+        if (frame.tick()) yield PAUSE
+      }
+    }
+  }
+
+  /** Spreads a level at a time, always on the side with the smaller frontier. */
+  *#meet(): Rows {
     const { op, frame } = this
     const [forward, backward] = [this.#forward, this.#backward]
     const [start, end] = [frame.slots[op.from.id], frame.slots[op.to.id]]
+    if (start === end && op.min > 0) return
     forward.open(start)
     backward.open(end)
     const met = start === end ? [start] : []

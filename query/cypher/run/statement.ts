@@ -32,6 +32,8 @@ interface Planned extends StatementPlan {
   idle: Program | undefined
 }
 
+const MAX_NAME_WARNINGS = 10
+
 export class PreparedStatement implements PreparedQuery {
   readonly writes: boolean
   readonly awaits: boolean
@@ -150,7 +152,9 @@ class StatementRun<R> implements Run {
     const { statement, environment } = this.prepared
     const { graph } = this.context
     const planned = this.prepared.planFor(graph)
-    for (const check of planned.nameChecks) if (check.isMissing()) this.warn(check.warning())
+    for (const check of planned.nameChecks) {
+      if (this.warnings.length < MAX_NAME_WARNINGS && check.isMissing()) this.warn(check.warning())
+    }
     if (statement.mode === 'explain') {
       this.plan = explain(planned.plan)
       return undefined

@@ -5,42 +5,63 @@ import type { Apply, Fold, Plan } from '../plan/operators.ts'
 import type { Compiler } from './compiler.ts'
 import { compileSetter, compileValue, type Evaluate } from './expression.ts'
 import { compileTest } from './filter.ts'
-import { checkCount, weightOf } from './group.ts'
+import type { Frame } from './frame.ts'
+import { addRow } from './group.ts'
 import { type Action, END, PAUSE, type Pipeline, ROW, type Stateful, type Status, Step } from './pipeline.ts'
 import { compileRowCount } from './rows.ts'
 
 // The operators that run an inner plan for each incoming row.
 
-export class FoldStep extends Step {
-  readonly #inner: Pipeline
-  readonly #guard: Action | undefined
-  readonly #initial: Evaluate
+export function compileFold(op: Fold, compiler: Compiler): Step | Action {
+  const { frame } = compiler
+  const { values } = frame
+  const { mode, plan, variable } = op
+  const guard = op.guard && compileTest(op.guard, compiler)
+  const empty = { exists: () => false, count: () => 0, collect: () => [], last: () => null }[mode]
+  const initial = op.initial ? compileValue(op.initial, compiler) : empty
+  const inner = compiler.pipeline(plan, compileFolding(op, compiler))
+  const begin = () => {
+    const runs = guard === undefined || guard()
+    values[variable.id] = runs ? initial() : null
+    return runs
+  }
+  const { inline } = inner
+  if (!inline) return new FoldStep(begin, inner, variable.id, frame)
+  if (mode === 'exists' && !guard) {
+    return () => {
+      values[variable.id] = inline()
+      return true
+    }
+  }
+  return () => {
+    if (begin() && inline()) values[variable.id] = true
+    return true
+  }
+}
+
+class FoldStep extends Step {
   #state: 'running' | 'skipped' | 'done' = 'done'
 
+  /** `begin` gives the variable its first value, and says whether the inner plan is to run. */
   constructor(
-    private readonly op: Fold,
-    compiler: Compiler,
+    private readonly begin: () => boolean,
+    private readonly inner: Pipeline,
+    private readonly id: number,
+    frame: Frame,
   ) {
-    super(compiler.frame)
-    const { mode, plan, guard, initial } = op
-    this.#guard = guard && compileTest(guard, compiler)
-    const empty = { exists: () => false, count: () => 0, collect: () => [], last: () => null }[mode]
-    this.#initial = initial ? compileValue(initial, compiler) : empty
-    this.#inner = compiler.pipeline(plan, compileFolding(op, compiler))
+    super(frame)
   }
 
   open(): void {
-    const runs = this.#guard?.() ?? true
-    this.#state = runs ? 'running' : 'skipped'
-    this.frame.values[this.op.variable.id] = runs ? this.#initial() : null
-    if (runs) this.#inner.start()
+    this.#state = this.begin() ? 'running' : 'skipped'
+    if (this.#state === 'running') this.inner.start()
   }
 
   next(): Status {
     if (this.#state === 'done') return END
-    const status = this.#state === 'running' ? this.#inner.next() : END
+    const status = this.#state === 'running' ? this.inner.next() : END
     if (status === PAUSE) return PAUSE
-    if (status === ROW) this.frame.values[this.op.variable.id] = true
+    if (status === ROW) this.frame.values[this.id] = true
     this.#state = 'done'
     return this.accept() ? ROW : END
   }
@@ -56,7 +77,7 @@ function compileFolding({ mode, variable: { id }, value, weights = [] }: Fold, c
       return undefined
     case 'count':
       return () => {
-        values[id] = checkCount((values[id] as number) + weightOf(weights, frame))
+        values[id] = addRow(values[id], weights, frame)
         return false
       }
     case 'collect':

@@ -20,7 +20,11 @@ type Instruction =
 
 type Program = readonly Instruction[]
 
+/** A match that is under way. It yields now and then, so that its caller can pause. */
+export type Matching<Result = boolean> = Generator<undefined, Result>
+
 const FAILED = -1
+const STEPS_PER_PAUSE = 4096
 /** Allowed beyond what a linear match could need: about half a second. */
 const SPARE_STEPS = 2e7
 const MAX_REMEMBERED = 2 ** 22
@@ -150,6 +154,7 @@ function isAt(anchor: Anchor, text: string, at: number): boolean {
 /** One attempt on one text. */
 class Search {
   private registers = new Map<number, number>()
+  private steps = 0
 
   /** With `remembers`, no fork is tried twice at one place. That is wrong only if there are back-references. */
   constructor(
@@ -159,7 +164,7 @@ class Search {
   ) {}
 
   /** Where the first match from `start` ends, or FAILED. With `end`, only a match that ends there counts. */
-  run(program: Program, start: number, end?: number): number {
+  *run(program: Program, start: number, end?: number): Matching<number> {
     // Pairs of an instruction and a place, and beside each the registers as they were.
     const choices = [0, start]
     const saved = [this.registers]
@@ -171,11 +176,15 @@ class Search {
       this.registers = saved.pop() ?? outer
       while (at !== FAILED && next < program.length) {
         if (--this.stepsLeft < 0 || choices.length > MAX_LIST_LENGTH) throw tooManySteps()
+        if (++this.steps % STEPS_PER_PAUSE === 0) yield
         spend(1)
         const instruction = program[next++]
         if (instruction.op === 'jump') next = instruction.to
         else if (instruction.op === 'leaveIfAt') {
           if (this.registers.get(instruction.register) === at) next = instruction.to
+        } else if (instruction.op === 'atomic') at = yield* this.run(instruction.program, at)
+        else if (instruction.op === 'look') {
+          if ((yield* this.looks(instruction.program, at, instruction.reach)) === instruction.negative) at = FAILED
         } else if (instruction.op !== 'fork') at = this.advance(instruction, at)
         else if (this.remembers && !isFirstTry(tried, (at >> 4) * program.length + next, 1 << (at & 15))) at = FAILED
         else {
@@ -191,7 +200,10 @@ class Search {
   }
 
   /** The place after the instruction, or FAILED. */
-  private advance(instruction: Exclude<Instruction, { op: 'fork' | 'jump' | 'leaveIfAt' }>, at: number): number {
+  private advance(
+    instruction: Instruction & { op: 'character' | 'anchor' | 'save' | 'reference' },
+    at: number,
+  ): number {
     const { text } = this
     switch (instruction.op) {
       case 'character': {
@@ -214,19 +226,15 @@ class Search {
         const same = instruction.ignoreCase ? here.toLowerCase() === group.toLowerCase() : here === group
         return to !== undefined && same ? at + group.length : FAILED
       }
-      case 'look':
-        return this.looks(instruction.program, at, instruction.reach) !== instruction.negative ? at : FAILED
-      case 'atomic':
-        return this.run(instruction.program, at)
     }
   }
 
   /** Ahead, or with a `reach` behind. */
-  private looks(program: Program, at: number, reach: number | undefined): boolean {
-    if (reach === undefined) return this.run(program, at) !== FAILED
+  private *looks(program: Program, at: number, reach: number | undefined): Matching {
+    if (reach === undefined) return (yield* this.run(program, at)) !== FAILED
     for (let start = at; start >= Math.max(at - reach, 0); start--) {
       const insidePair = (this.text.codePointAt(start - 1) ?? 0) > 0xffff
-      if (!insidePair && this.run(program, start, at) !== FAILED) return true
+      if (!insidePair && (yield* this.run(program, start, at)) !== FAILED) return true
     }
     return false
   }
@@ -245,10 +253,12 @@ function tooManySteps(): WeftError {
   return new WeftError('LIMIT_EXCEEDED', `A regular expression needs too many steps for its text. ${remedy}`)
 }
 
-/** A test of whole texts that takes any pattern, and that a deadline can stop. `size` is the pattern's. */
-export function backtracker(pattern: Pattern, size: number): (text: string) => boolean {
+/** A test of whole texts that takes any pattern, and can pause. `size` is the pattern's. */
+export function backtracker(pattern: Pattern, size: number): (text: string) => Matching {
   const program = new Compiler().program(pattern)
   const remembers = !hasKind(pattern, ['reference'])
-  return (text) =>
-    new Search(text, remembers, SPARE_STEPS + 8 * size * text.length).run(program, 0, text.length) !== FAILED
+  return function* (text) {
+    const search = new Search(text, remembers, SPARE_STEPS + 8 * size * text.length)
+    return (yield* search.run(program, 0, text.length)) !== FAILED
+  }
 }
