@@ -36,6 +36,10 @@ export type ErrorCode =
   | 'NOT_A_MEMBER'
   | 'INVALID_INVITE'
   | 'CONNECTION_FAILED'
+  // A server's clients
+  | 'INVALID_TOKEN'
+  | 'RATE_LIMITED'
+  | 'TERMINATED'
   // History and files
   | 'UNKNOWN_VERSION'
   | 'CONFLICT'

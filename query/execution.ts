@@ -1,4 +1,5 @@
 import type { Integers } from '../core/convert.ts'
+import type { Value } from '../core/values.ts'
 import type { Graph } from '../materialize/graph.ts'
 import type { Writer } from '../materialize/writer.ts'
 
@@ -25,6 +26,27 @@ export interface QueryContext {
   readonly timeMs: number
   /** On the clock of `performance.now()`. For work that can't pause: it throws TIMEOUT once this has passed. */
   readonly deadlineMs: number
+  /** Those that whoever sent the query may see and stop. Absent unless the replica is being served. */
+  readonly transactions?: () => readonly RunningTransaction[]
+}
+
+/** A transaction of a server's client, for SHOW and TERMINATE TRANSACTIONS. Times are in ms since 1970. */
+export interface RunningTransaction {
+  readonly id: string
+  readonly user: string
+  readonly protocol: string
+  readonly address: string
+  readonly connection: string | null
+  readonly metadata: Value
+  readonly status: 'Running' | 'Closing' | 'Terminated'
+  readonly startedMs: number
+  /** When its latest statement began or ended. */
+  readonly activeMs: number
+  /** Null between statements. */
+  readonly query: string | null
+  readonly queryId: string | null
+  /** False if it is too late, since it is being committed. */
+  terminate(): boolean
 }
 
 /**

@@ -16,6 +16,7 @@ import { type Arrival, Log } from '../oplog/log.ts'
 import { countSegments, readSegments } from '../oplog/segment-file.ts'
 import { damaged } from '../oplog/store.ts'
 import { QueryEngine } from '../query/engine.ts'
+import type { QueryContext } from '../query/execution.ts'
 import { Checkpointer } from './checkpointer.ts'
 import type { ReplicaOptions } from './options.ts'
 import { Readers } from './readers.ts'
@@ -67,6 +68,8 @@ export class Kernel {
   readonly changeListeners = new Set<(change: Change) => void>()
   /** Awaited at the start of `close`, to end links and servers. They must not reject. */
   readonly closeListeners = new Set<() => Promise<void> | void>()
+  /** What SHOW TRANSACTIONS lists, once the replica is being served. */
+  transactions: QueryContext['transactions']
 
   readonly #generateId = idGenerator()
   readonly #checkClocks: ReturnType<typeof skewWatch>

@@ -5,13 +5,16 @@ import { WeftError } from '../core/errors.ts'
 import type { Hash } from '../core/ops.ts'
 import type { GraphAccess } from '../materialize/graph.ts'
 import type { Writer } from '../materialize/writer.ts'
-import type { Execution, PreparedQuery, QueryStats, Row, Step } from '../query/execution.ts'
+import type { Execution, PreparedQuery, QueryContext, QueryStats, Row, Step } from '../query/execution.ts'
 import type { Kernel } from './kernel.ts'
 import { checkDuration } from './options.ts'
 import type { Interrupt } from './turn.ts'
 
 /** A query's parameters, by name. */
 export type Params = Readonly<Record<string, unknown>>
+
+/** @internal */
+export const SUPERVISOR = Symbol('supervisor')
 
 /** What a query takes inside a transaction too. */
 export interface StatementOptions {
@@ -22,6 +25,14 @@ export interface StatementOptions {
   /** Refuse a query that could write, with READ_ONLY. */
   readonly readOnly?: boolean
   readonly integers?: Integers
+  /** @internal */
+  readonly [SUPERVISOR]?: Supervisor
+}
+
+/** @internal A server's hold on a query that it runs for a client. */
+export interface Supervisor extends Pick<QueryContext, 'transactions'> {
+  /** A throw fails the query, before what that step wrote is committed. */
+  afterStep(execution: Execution): void
 }
 
 /** `R` is the caller's word for what a row holds. Nothing checks it. */
@@ -98,6 +109,7 @@ export class Run {
       integers: this.options.integers ?? this.kernel.integers,
       timeMs: this.kernel.now(),
       deadlineMs: this.#deadlineMs,
+      transactions: this.options[SUPERVISOR]?.transactions ?? this.kernel.transactions,
     })
   }
 
@@ -106,7 +118,9 @@ export class Run {
     try {
       this.#checkStopped()
       this.#access?.()
-      return this.execution.step()
+      const step = this.execution.step()
+      this.options[SUPERVISOR]?.afterStep(this.execution)
+      return step
     } catch (error) {
       this.execution.cancel()
       throw error

@@ -23,6 +23,11 @@ export class Turn {
 
   constructor(private readonly timeoutMs: number) {}
 
+  /** Whether someone is waiting for it. */
+  get wanted(): boolean {
+    return this.#nextWaiter < this.#waiters.length
+  }
+
   /** Returns nothing to wait for if the turn was free, which saves a small write a tick. */
   take(interrupt?: Interrupt): Promise<void> | undefined {
     if (!this.#held) {

@@ -1,8 +1,9 @@
 import { once } from 'node:events'
 import { createServer, type Server } from 'node:http'
 import { createServer as createTlsServer } from 'node:https'
-import { type AddressInfo, isIPv6 } from 'node:net'
+import { type AddressInfo, isIPv6, type Server as NetServer } from 'node:net'
 import { networkInterfaces } from 'node:os'
+import type { TlsOptions } from 'node:tls'
 import { messageOf, WeftError } from '../core/errors.ts'
 import { DEFAULT_HOST, DEFAULT_PORT, type ServeOptions } from './options.ts'
 
@@ -10,7 +11,12 @@ const TLS_HANDSHAKE_MS = 30_000
 
 /** An HTTP or HTTPS server that is listening, and has no handlers yet. */
 export async function listen({ port = DEFAULT_PORT, host = DEFAULT_HOST, tls }: ServeOptions): Promise<Server> {
-  const server = tls ? secureServer(tls) : createServer()
+  const server = tls ? withCertificate(tls, createTlsServer) : createServer()
+  return bind(server, port, host)
+}
+
+/** Resolves once `server` is listening. Throws CONNECTION_FAILED if it can't. */
+export async function bind<S extends NetServer>(server: S, port: number, host: string): Promise<S> {
   try {
     await once(server.listen(port, host), 'listening')
     return server
@@ -22,9 +28,10 @@ export async function listen({ port = DEFAULT_PORT, host = DEFAULT_HOST, tls }: 
   }
 }
 
-function secureServer({ cert, key }: NonNullable<ServeOptions['tls']>): Server {
+/** Makes a TLS server. Throws INVALID_ARGUMENT if the certificate can't be used. */
+export function withCertificate<S>({ cert, key }: NonNullable<ServeOptions['tls']>, make: (tls: TlsOptions) => S): S {
   try {
-    return createTlsServer({ cert: Buffer.from(cert), key: Buffer.from(key), handshakeTimeout: TLS_HANDSHAKE_MS })
+    return make({ cert: Buffer.from(cert), key: Buffer.from(key), handshakeTimeout: TLS_HANDSHAKE_MS })
   } catch (cause) {
     const remedy = 'Both must be in PEM, and belong together.'
     throw new WeftError(
@@ -38,9 +45,14 @@ function secureServer({ cert, key }: NonNullable<ServeOptions['tls']>): Server {
 }
 
 /** Where a client can reach a server that listens here. */
-export function urlOf({ address, port }: AddressInfo, { host = DEFAULT_HOST, tls }: ServeOptions): string {
+export function urlOf(address: AddressInfo, options: ServeOptions): string {
+  return `${options.tls ? 'https' : 'http'}://${hostOf(address, options)}:${address.port}`
+}
+
+/** The host in such a URL. */
+export function hostOf({ address }: AddressInfo, { host = DEFAULT_HOST }: Pick<ServeOptions, 'host'>): string {
   const name = address === '0.0.0.0' || address === '::' ? outwardAddress() : host
-  return `${tls ? 'https' : 'http'}://${isIPv6(name) ? `[${name}]` : name}:${port}`
+  return isIPv6(name) ? `[${name}]` : name
 }
 
 /** What to tell someone whose server other machines can reach in the clear. */

@@ -15,6 +15,8 @@ export interface Statement {
   readonly variableCount: number
   /** Whether it can change data or schema. */
   readonly writes: boolean
+  /** Whether it is a schema command. */
+  readonly changesSchema: boolean
   /** Whether it has a LOAD, or calls an async procedure. */
   readonly awaits: boolean
   /** Whether it has IN TRANSACTIONS. */

@@ -3,6 +3,7 @@ import type { WeftError } from '../../../core/errors.ts'
 import { TYPES } from '../../values/types.ts'
 import type { Call, Expression } from '../ast.ts'
 import { listingProcedure } from '../commands/show.ts'
+import { transactionsProcedure } from '../commands/transactions.ts'
 import { compileError, syntaxError } from '../errors.ts'
 import type { ClauseOf, ExpressionSyntax, Name, YieldSyntax } from '../parse/syntax.ts'
 import type { Procedure } from '../procedures/procedure.ts'
@@ -40,6 +41,15 @@ export function checkShow(checker: Checker, { listing, types, all, at }: ClauseO
   const columns = all ? procedure.outputs.map(({ name }) => name) : usualColumns
   const yields = declareYields(checker, procedure, yieldsOf(columns, at), scope)
   return { kind: 'call', optional: false, procedure, args: [], yields, at }
+}
+
+export function checkTransactions(checker: Checker, syntax: ClauseOf<'transactions'>, scope: Scope): Call {
+  const { terminates, ids, all, at } = syntax
+  const { procedure, usualColumns } = transactionsProcedure(terminates, ids.length)
+  const args = checkArguments(checker, procedure, ids, scope, at)
+  const columns = all ? procedure.outputs.map(({ name }) => name) : usualColumns
+  const yields = declareYields(checker, procedure, yieldsOf(columns, at), scope)
+  return { kind: 'call', optional: false, procedure, args, yields, at }
 }
 
 function implicitArguments({ name, inputs }: Procedure, standalone: boolean, at: number): ExpressionSyntax[] {

@@ -13,7 +13,8 @@ export function check({ mode, body }: StatementSyntax, catalog: Catalog): Statem
     body.kind === 'query' ? checker.query(body, 'statement', () => new Scope()) : checkCommand(checker, body)
   const { parameters, variableCount, writeCount, awaits, commitsInBatches } = checker
   const writes = writeCount > 0
-  return { mode, query, columns: [...columns.keys()], parameters, variableCount, writes, awaits, commitsInBatches }
+  const effects = { writes, changesSchema: body.kind === 'command', awaits, commitsInBatches }
+  return { mode, query, columns: [...columns.keys()], parameters, variableCount, ...effects }
 }
 
 /** A schema command runs as a call whose arguments are the command's expressions. */

@@ -4,7 +4,7 @@ import { TYPES } from '../../values/types.ts'
 import type { Clause, Foreach } from '../ast.ts'
 import { syntaxError } from '../errors.ts'
 import type { ClauseOf, ClauseSyntax, QuerySyntax } from '../parse/syntax.ts'
-import { checkCall, checkShow } from './calls.ts'
+import { checkCall, checkShow, checkTransactions } from './calls.ts'
 import type { BranchScope, CheckedQuery, Checker, QueryRole } from './checker.ts'
 import { checkMatch } from './match.ts'
 import { checkProjection } from './projection.ts'
@@ -68,7 +68,7 @@ function checkBranch(
     } else if (clause.kind === 'call') clauses.push(checkCall(checker, clause, scope, standaloneCall))
     else for (const checked of checkClause(checker, clause, scope)) clauses.push(checked)
   }
-  if (isReturn(last) || standaloneCall || syntax[0].kind === 'show') {
+  if (isReturn(last) || standaloneCall || syntax[0].kind === 'show' || syntax[0].kind === 'transactions') {
     return { clauses, columns: last.kind === 'finish' ? new Map() : scope.own }
   }
   if (role !== 'exists' && role !== 'count' && last.kind !== 'finish' && !hasOnlyEffects(clauses[clauses.length - 1])) {
@@ -115,6 +115,8 @@ function checkClause(checker: Checker, syntax: PlainClause, scope: Scope): Claus
       return []
     case 'show':
       return [checkShow(checker, syntax, scope)]
+    case 'transactions':
+      return [checkTransactions(checker, syntax, scope)]
     case 'subquery':
       return [checker.nested(syntax.at, () => checkCallSubquery(checker, syntax, scope))]
     case 'load': {

@@ -23,7 +23,6 @@ const REFUSED_VERBS = new Map([
   ...['GRANT', 'DENY', 'REVOKE', 'RENAME'].map((word) => [word, MEMBERS] as const),
   ...['STOP', 'ENABLE', 'DEALLOCATE', 'REALLOCATE', 'DRYRUN'].map((word) => [word, ONE_GRAPH] as const),
   ...['BEGIN', 'COMMIT', 'ROLLBACK'].map((word) => [word, TRANSACTIONS] as const),
-  ['TERMINATE', 'Stop a query with its timeout or its signal.'],
 ])
 
 /** A schema command, if the statement is one. */

@@ -7,7 +7,7 @@ import { parseCommand } from './commands.ts'
 import { Cursor } from './cursor.ts'
 import { END, NUMBER } from './lexer.ts'
 import { parseExpression } from './operators.ts'
-import { parseShow } from './show.ts'
+import { parseShow, parseTransactions } from './show.ts'
 import type { StatementSyntax } from './syntax.ts'
 
 /** Reads one statement. Its errors point into `text`: see `locate`. */
@@ -20,7 +20,7 @@ export function parse(text: string): StatementSyntax {
     if (word === 'EXPLAIN') mode = 'explain'
     else if (word === 'PROFILE' && mode === 'run') mode = 'profile'
   }
-  const body = cursor.key === 'SHOW' ? parseShow(cursor) : (parseCommand(cursor) ?? parseQuery(cursor))
+  const body = parseTransactions(cursor) ?? parseShow(cursor) ?? parseCommand(cursor) ?? parseQuery(cursor)
   const ended = cursor.key === ';'
   while (cursor.key === ';') cursor.next()
   if (cursor.key === END) return { mode, body }

@@ -1,8 +1,9 @@
 import { unsupported } from '../errors.ts'
 import { parseClauses } from './clauses.ts'
 import type { Cursor } from './cursor.ts'
+import { END } from './lexer.ts'
 import { parseProjection } from './projection.ts'
-import type { ClauseSyntax, Listing, QuerySyntax } from './syntax.ts'
+import type { ClauseSyntax, ExpressionSyntax, Listing, QuerySyntax } from './syntax.ts'
 
 const LISTINGS = new Map<string, Listing>([
   ['CONSTRAINT', 'constraints'],
@@ -46,9 +47,9 @@ const FILTERS: Record<Listing, Map<string, string[]>> = {
 }
 
 /** SHOW is a query whose first clause gives the rows of a listing. */
-export function parseShow(cursor: Cursor): QuerySyntax {
+export function parseShow(cursor: Cursor): QuerySyntax | undefined {
   const { at } = cursor
-  cursor.expect('SHOW')
+  if (!cursor.accept('SHOW')) return undefined
   const words: string[] = []
   while (cursor.isName() && !LISTINGS.has(cursor.key) && words.length < 3) words.push(cursor.next())
   const listing = LISTINGS.get(cursor.next())
@@ -56,16 +57,45 @@ export function parseShow(cursor: Cursor): QuerySyntax {
   const types = listing && FILTERS[listing].get(filter)
   if (!listing || (!types && filter !== '' && filter !== 'ALL')) {
     const feature = ['SHOW', ...words.slice(0, listing ? 3 : 1), listing?.toUpperCase() ?? ''].join(' ').trim()
-    throw unsupported(feature.slice(0, 80), 'It can SHOW CONSTRAINTS, INDEXES, FUNCTIONS and PROCEDURES.', at)
+    throw unsupported(
+      feature.slice(0, 80),
+      'It can SHOW CONSTRAINTS, INDEXES, FUNCTIONS, PROCEDURES and TRANSACTIONS.',
+      at,
+    )
   }
   if (cursor.accept('EXECUTABLE') && cursor.key === 'BY' && !cursor.acceptAll('BY', 'CURRENT', 'USER')) {
     throw unsupported('EXECUTABLE BY a user', 'Everyone may call every function and procedure.', cursor.at)
   }
-  const yields = cursor.key === 'YIELD'
-  const clauses: ClauseSyntax[] = [{ kind: 'show', listing, types, all: yields, at }]
-  if (yields) {
-    clauses.push(parseProjection(cursor))
-    parseClauses(cursor, clauses)
-  } else if (cursor.accept('WHERE')) clauses.push({ kind: 'filter', where: cursor.expression(), at })
+  const clauses: ClauseSyntax[] = [{ kind: 'show', listing, types, all: cursor.key === 'YIELD', at }]
+  parseTail(cursor, clauses, at)
   return { kind: 'query', branches: [clauses], distinct: false }
+}
+
+/** SHOW and TERMINATE TRANSACTIONS. One may follow another, and take the ids that it yields. */
+export function parseTransactions(cursor: Cursor): QuerySyntax | undefined {
+  const clauses: ClauseSyntax[] = []
+  while (startsTransactions(cursor)) {
+    const { at } = cursor
+    const terminates = cursor.next() === 'TERMINATE'
+    cursor.expectAny('TRANSACTIONS', 'TRANSACTION')
+    const ids: ExpressionSyntax[] = []
+    if (terminates || ![END, ';', 'YIELD', 'WHERE'].includes(cursor.key)) {
+      do ids.push(cursor.expression())
+      while (cursor.accept(','))
+    }
+    clauses.push({ kind: 'transactions', terminates, ids, all: cursor.key === 'YIELD', at })
+    parseTail(cursor, clauses, at)
+  }
+  return clauses.length === 0 ? undefined : { kind: 'query', branches: [clauses], distinct: false }
+}
+
+function startsTransactions(cursor: Cursor): boolean {
+  return cursor.key === 'TERMINATE' || (cursor.key === 'SHOW' && /^TRANSACTIONS?$/.test(cursor.peek(1)))
+}
+
+function parseTail(cursor: Cursor, clauses: ClauseSyntax[], at: number): void {
+  if (cursor.key === 'YIELD') {
+    clauses.push(parseProjection(cursor))
+    if (!startsTransactions(cursor)) parseClauses(cursor, clauses)
+  } else if (cursor.accept('WHERE')) clauses.push({ kind: 'filter', where: cursor.expression(), at })
 }

@@ -60,6 +60,12 @@ export type ClauseSyntax = { readonly at: number } & (
       readonly yields?: readonly YieldSyntax[] | '*'
       readonly where?: ExpressionSyntax
     }
+  | {
+      readonly kind: 'transactions'
+      readonly terminates: boolean
+      readonly ids: readonly ExpressionSyntax[]
+      readonly all: boolean
+    }
   | { readonly kind: 'show'; readonly listing: Listing; readonly types?: readonly string[]; readonly all: boolean }
   | {
       readonly kind: 'subquery'

@@ -96,8 +96,8 @@ export function compileProcedureCall({ procedure, args, yields, at }: OperatorOf
     const { run } = frame
     const { context } = run
     const warn = (message: string) => run.warn(message)
-    const { graph, params, integers, timeMs, deadlineMs } = context
-    const given = { graph, params, integers, timeMs, deadlineMs, writer: () => context.writer(), warn }
+    const { graph, params, integers, timeMs, deadlineMs, transactions } = context
+    const given = { graph, params, integers, timeMs, deadlineMs, transactions, writer: () => context.writer(), warn }
     return callProcedure(
       procedure,
       given,
