@@ -25,6 +25,7 @@ export const LIMITS = {
   expressionNesting: 200,
   queryBytes: 64 * MiB,
   httpBodyBytes: 64 * MiB,
+  boltItems: 2 ** 23,
   unprovenFrameBytes: 16 * KiB,
   frameBytes: 256 * KiB,
 } as const
