@@ -10,7 +10,7 @@ import { procedure } from './signature.ts'
 import { connectionsOf, kindsOf, labelsInUse } from './survey.ts'
 
 /** Clients choose their syntax by the version that the kernel reports. This is the dialect that Weft reads. */
-const DIALECT_VERSION = '5.26.0'
+export const DIALECT_VERSION = '5.26.0'
 
 const PROPERTY_OUTPUTS = 'propertyName :: STRING, propertyTypes :: LIST<STRING>, mandatory :: BOOLEAN'
 
