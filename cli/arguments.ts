@@ -1,4 +1,5 @@
-import { InvalidArgumentError } from 'commander'
+import { type Command, InvalidArgumentError } from 'commander'
+import { didYouMean, quote } from '../core/arguments.ts'
 
 // Parsers for the values of options. What they throw is wrong usage.
 
@@ -17,4 +18,15 @@ export function assignments(text: string, earlier: [string, string][] = []): [st
   const at = text.indexOf('=')
   if (at < 1) throw new InvalidArgumentError('It must have the form name=value.')
   return [...earlier, [text.slice(0, at), text.slice(at + 1)]]
+}
+
+/** The subcommand that runs when none is named. Commander would take a misspelt one for its argument. */
+export function defaultSubcommand(parent: Command, name: string): Command {
+  return parent
+    .command(name, { isDefault: true })
+    .allowExcessArguments()
+    .hook('preAction', ({ args: [word] }) => {
+      const names = parent.commands.map((command) => command.name())
+      if (word !== undefined) parent.error(`error: unknown command ${quote(word)}.${didYouMean(word, names)}`)
+    })
 }

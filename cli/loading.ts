@@ -22,7 +22,7 @@ export function withLocalFiles<T>(context: Context, db: Replica, allowUrls: bool
   const openFile = async (path: string) =>
     fileSource(context.path(existsSync(context.path(path)) ? path : `./${path}`), path)
   return granted.run(
-    loaderOf(openFile, () => allowUrls, 'Pass --allow-urls to allow that.'),
+    loaderOf(openFile, () => allowUrls, 'Pass --allow-urls to allow that.', context.signal),
     work,
   )
 }

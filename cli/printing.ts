@@ -13,8 +13,8 @@ import type { Row } from '../query/execution.ts'
 import type { Context } from './context.ts'
 
 /** `--format`, for a command that prints data. The first choice is the default. */
-export function formatOption(choices: readonly string[] = ROW_FORMATS): Option {
-  return new Option('-f, --format <format>', 'how to print').choices(choices).default(choices[0])
+export function formatOption(choices: readonly string[] = ROW_FORMATS, description = 'how to print'): Option {
+  return new Option('-f, --format <format>', description).choices(choices).default(choices[0])
 }
 
 /** Rows may hold whatever a query returns, and dates. */

@@ -32,6 +32,7 @@ async function programFor(argv: readonly string[], context: Context): Promise<Co
     .option('-d, --db <dir>', "the replica's folder (default: $WEFT_DB, or else the current folder)")
     .option('-V, --version', 'print the version')
     .helpOption('-h, --help', 'show this help')
+    .commandsGroup('Help:')
     .helpCommand('help [command]', "Show a command's options, and examples")
     .exitOverride()
     .configureHelp({ showGlobalOptions: true })
@@ -57,7 +58,7 @@ async function programFor(argv: readonly string[], context: Context): Promise<Co
     for (const [name, { summary, examples, load }] of Object.entries(entries)) {
       const command = program.command(name).description(summary).helpGroup(heading)
       if (name !== (first === 'help' ? second : first)) continue
-      command.showHelpAfterError(`See 'weft ${name} --help'.`).addHelpText('after', examplesText(examples))
+      command.showHelpAfterError(`See 'weft ${name} --help'.`).addHelpText('afterAll', examplesText(examples))
       const define = await load()
       define(command, context)
     }

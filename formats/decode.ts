@@ -48,7 +48,7 @@ export async function* textOf(source: Source, decoding: Decoding = {}): AsyncGen
 }
 
 /** At least `length` from the start if there is so much, and all the chunks again. The caller must loop over them. */
-export async function peek<T extends { length: number }>(
+async function peek<T extends { length: number }>(
   chunks: AsyncIterable<T>,
   length: number,
   join: (parts: T[]) => T,
@@ -62,15 +62,17 @@ export async function peek<T extends { length: number }>(
     filled += next.value.length
   }
   const head = join(parts)
-  async function* all() {
-    try {
-      yield head
-      for (let next = await iterator.next(); !next.done; next = await iterator.next()) yield next.value
-    } finally {
-      await iterator.return?.()
-    }
+  return [head, resumed(head, iterator)]
+}
+
+/** What was already taken from an iterator, and then the rest of it. */
+export async function* resumed<T>(taken: T, iterator: AsyncIterator<T>): AsyncIterable<T> {
+  try {
+    yield taken
+    for (let next = await iterator.next(); !next.done; next = await iterator.next()) yield next.value
+  } finally {
+    await iterator.return?.()
   }
-  return [head, all()]
 }
 
 /** All of a small file. */
@@ -118,6 +120,7 @@ function decoderFor(file: string, head: Uint8Array, { encoding, note }: Decoding
   const binary = BINARY_FORMATS.find(([magic]) => start.startsWith(magic) && start.includes('\0'))
   if (binary) throw badFile(file, 0, `This is ${binary[1]}.`)
   const named = markedEncoding(start) ?? encoding ?? /^<\?xml[^>]*encoding=["'](?!utf)([\w-]+)/i.exec(start)?.[1]
+  if (named === undefined && start.split('\0').length > 4) throw badFile(file, 0, 'This is not a text file.')
   if (named === undefined) return guessingDecoder(note)
   let decoder: InstanceType<typeof TextDecoder>
   try {

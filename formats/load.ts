@@ -52,11 +52,12 @@ export function loaderOf(
   openFile: (path: string) => Promise<Source>,
   mayFetch: (url: URL) => boolean,
   remedy: string,
+  signal?: AbortSignal,
 ): Loader {
   return async function* (request) {
     const address = request.source
     const source = isWebAddress(address)
-      ? await download(new URL(address), mayFetch, remedy)
+      ? await download(new URL(address), mayFetch, remedy, signal)
       : await openFile(pathIn(address))
     try {
       yield* request.format === 'csv' ? csvRows(source, request) : jsonRows(source)
@@ -85,12 +86,17 @@ function pathIn(address: string): string {
 const MOST_REDIRECTS = 10
 
 /** Follows redirects itself, as each must be allowed too. */
-async function download(first: URL, mayFetch: (url: URL) => boolean, remedy: string): Promise<Source> {
+async function download(
+  first: URL,
+  mayFetch: (url: URL) => boolean,
+  remedy: string,
+  signal?: AbortSignal,
+): Promise<Source> {
   let url = first
   for (let redirects = 0; redirects <= MOST_REDIRECTS; redirects++) {
     if (!isWebAddress(url.href) || !mayFetch(url))
       throw new WeftError('NOT_ALLOWED', `LOAD may not fetch ${quote(url.href)}. ${remedy}`)
-    const response = await fetch(url, { redirect: 'manual' }).catch((error) => {
+    const response = await fetch(url, { redirect: 'manual', signal }).catch((error) => {
       throw new WeftError(
         'CONNECTION_FAILED',
         `${quote(url.href)} could not be fetched: ${messageOf(error.cause ?? error)}`,
@@ -129,7 +135,8 @@ async function* csvRows(source: Source, { headers, delimiter }: LoadRequest): As
         continue
       }
       const row = {}
-      for (const [at, name] of names.entries()) setOwn(row, name, value(record.fields[at]))
+      for (const [at, name] of names.entries())
+        if (name !== '' || record.fields[at]) setOwn(row, name, value(record.fields[at]))
       yield row
     }
   }

@@ -35,9 +35,14 @@ function unambiguous(a: string | undefined, b: string | undefined): string | und
 export function readInteger(text: string, { decimal }: Conventions): Value | undefined {
   // Adding zero turns -0, which would be a float, into 0.
   if (/^-?\d{1,15}$/.test(text)) return Number(text) + 0
-  const digits = /^([+-]?\d{1,40})(\.0*)?$/.exec(plainNumber(text, decimal) ?? '')?.[1]
-  if (digits === undefined) return undefined
-  const value = BigInt(digits)
+  // Twelve, or twelve thousand?
+  if (!decimal && /^[+-]?[1-9]\d{0,2}\.000$/.test(text)) return undefined
+  const parts = /^([+-]?\d{1,40})(?:\.(\d{0,40}))?(?:e\+?(\d+))?$/i.exec(plainNumber(text, decimal) ?? '')
+  if (!parts) return undefined
+  const [, whole, fraction = '', exponent = '0'] = parts
+  // 1.23457E+11 is what a spreadsheet leaves of a longer number.
+  if (fraction.length < Number(exponent) || /[1-9]/.test(fraction.slice(Number(exponent)))) return undefined
+  const value = BigInt(whole + fraction.slice(0, Number(exponent)))
   return value >= MIN_INTEGER && value <= MAX_INTEGER ? integerOf(value) : undefined
 }
 

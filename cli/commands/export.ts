@@ -13,6 +13,7 @@ import { printChunks } from '../printing.ts'
 import { LocalSession, parameterOption, type StatementFlags } from '../statements.ts'
 
 const EXTENSIONS = new Map<string, ExportFormat>([
+  ['xml', 'graphml'],
   ['dot', 'dot'],
   ['gv', 'dot'],
   ['mmd', 'mermaid'],
@@ -45,10 +46,10 @@ export function exportFile(command: Command, context: Context): void {
         const chunks = (only?: ExportOptions['only']) =>
           exportChunks(db, { ...flags, format, only }, (text) => session.query(text))
         if (file === '-') return printChunks(context, chunks())
-        if (!isFolder) return save(context, file, chunks())
+        if (!isFolder) return save(context, file, format, chunks())
         await mkdir(path, { recursive: true })
         for (const kind of ['node', 'edge'] as const)
-          await save(context, join(file, `${kind}s.${format}`), chunks(kind))
+          await save(context, join(file, `${kind}s.${format}`), format, chunks(kind))
       })
     })
 }
@@ -63,7 +64,7 @@ function formatOfFile(file: string, hasQuery: boolean): ExportFormat {
 }
 
 /** A file is replaced whole or not at all. */
-async function save(context: Context, file: string, chunks: AsyncIterable<Chunk>): Promise<void> {
+async function save(context: Context, file: string, format: ExportFormat, chunks: AsyncIterable<Chunk>): Promise<void> {
   async function* untilStopped() {
     for await (const chunk of chunks) {
       if (context.signal.aborted) throw new WeftError('ABORTED', `The export was stopped, and '${file}' is as it was.`)
@@ -86,5 +87,5 @@ async function save(context: Context, file: string, chunks: AsyncIterable<Chunk>
       { cause },
     )
   }
-  context.tell(`Wrote ${file}`)
+  context.tell(`Wrote ${file}, as ${format}.`)
 }

@@ -1,18 +1,25 @@
 import { existsSync } from 'node:fs'
-import { readFile, writeFile } from 'node:fs/promises'
+import { writeFile } from 'node:fs/promises'
 import { join } from 'node:path'
 import type { Command } from 'commander'
 import { WeftError } from '../../core/errors.ts'
 import type { Identity } from '../../core/signature.ts'
+import { type ResultFormat, ROW_FORMATS } from '../../formats/results/formats.ts'
 import { KEY_FILE, writeKey } from '../../oplog/location.node.ts'
 import { identityFrom } from '../../replica/options.ts'
+import { defaultSubcommand } from '../arguments.ts'
 import type { Context } from '../context.ts'
+import { readText } from '../input.ts'
+import { formatOption, printRecord } from '../printing.ts'
 
 export function identity(command: Command, context: Context): void {
-  command
-    .command('show', { isDefault: true })
+  defaultSubcommand(command, 'show')
     .description('Print the public key, which `weft grant` takes')
-    .action(() => context.withReplica((db) => context.print(db.key)))
+    .addOption(formatOption(['text', ...ROW_FORMATS]))
+    .action(async ({ format }: { format: ResultFormat | 'text' }) => {
+      const key = await context.withReplica((db) => db.key)
+      await (format === 'text' ? context.print(key) : printRecord(context, { key }, format))
+    })
 
   command
     .command('export')
@@ -37,7 +44,7 @@ export function identity(command: Command, context: Context): void {
     .action(async (file: string, { replace }: { replace?: boolean }) => {
       if (context.host.replica)
         throw new WeftError('LOCKED', 'A running process holds the replica. Stop it before changing the key.')
-      const secret = await readFile(context.path(file), 'utf8')
+      const secret = (await readText(context, file)).trim()
       const imported = identityFrom(secret) as Identity
       // Opened with the new key, so that this also mends a replica whose key file is gone.
       await context.withReplica(

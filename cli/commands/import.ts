@@ -1,4 +1,4 @@
-import { type Command, Option } from 'commander'
+import { type Command, InvalidArgumentError, Option } from 'commander'
 import { sourcesOfPath } from '../../formats/import/files.ts'
 import { importSources } from '../../formats/import/import.ts'
 import {
@@ -9,15 +9,21 @@ import {
   type ImportProgress,
 } from '../../formats/import/options.ts'
 import { describeBadRow, type ImportReport } from '../../formats/import/report.ts'
+import type { ResultFormat } from '../../formats/results/formats.ts'
 import { escapeControls, wrap } from '../../formats/results/width.ts'
 import { DATE_ORDERS, DECIMAL_MARKS } from '../../formats/spellings.ts'
 import { assignments, positiveInteger, repeated } from '../arguments.ts'
-import type { Context } from '../context.ts'
+import type { Context, Part } from '../context.ts'
 import { spoolInput } from '../input.ts'
-import { printRecord, printRows } from '../printing.ts'
+import { withLocalFiles } from '../loading.ts'
+import { formatOption, printRecord, printRows } from '../printing.ts'
 import { counted } from '../statements.ts'
 
-type Flags = Omit<ImportOptions, 'columns'> & { readonly column?: [string, string][]; readonly format?: string }
+type Flags = Omit<ImportOptions, 'columns'> & {
+  readonly column?: [string, string][]
+  readonly format: ResultFormat
+  readonly allowUrls?: boolean
+}
 
 export function importFiles(command: Command, context: Context): void {
   command
@@ -25,12 +31,8 @@ export function importFiles(command: Command, context: Context): void {
     .option('--dry-run', 'say what would be made, and write nothing')
     .option('--skip-bad-rows', 'import the good rows, and list the others')
     .option('-m, --message <text>', "the commit's message")
-    .addOption(
-      new Option('-f, --format <format>', 'json prints the report as JSON; any other is taken as --as').choices([
-        'table',
-        ...IMPORT_FORMATS,
-      ]),
-    )
+    .option('--allow-urls', "let a script's LOAD CSV and LOAD JSON fetch URLs")
+    .addOption(formatOption(undefined, 'how to print the report'))
     .optionsGroup('What the rows are:')
     .option('--label <label>', "for nodes that have none (default: a table's file name)")
     .option('--type <type>', "for edges that have none (default: a table's file name)")
@@ -52,17 +54,14 @@ export function importFiles(command: Command, context: Context): void {
     .addOption(
       new Option('--date-order <order>', 'whether 03/04/2025 has the day or the month first').choices(DATE_ORDERS),
     )
-    .option('--delimiter <character>', 'what parts the fields', (text) =>
-      text === '\\t' || text === 'tab' ? '\t' : text,
-    )
+    .option('--delimiter <character>', 'what parts the fields, or tab', delimiter)
     .option('--header <names>', 'headings, parted by commas, for a table that has none', (text) => text.split(','))
     .option('--header-line <number>', 'the line that the header is on', positiveInteger)
     .option('--encoding <name>', 'such as windows-1251 or shift_jis')
-    .action(async (files: string[], { column, format, ...flags }: Flags) => {
+    .action(async (files: string[], { column, format, allowUrls = false, ...flags }: Flags) => {
       if (files.length === 0 && context.host.stdin().isTTY) command.error("error: missing required argument 'files'")
       const progress = new Progress(context)
       const options: ImportOptions = {
-        as: IMPORT_FORMATS.find((each) => each === format && each !== 'json'),
         ...flags,
         columns: column && Object.fromEntries(column),
         signal: context.signal,
@@ -73,11 +72,21 @@ export function importFiles(command: Command, context: Context): void {
         (file) => async () => (file === '-' ? [await spoolInput(context)] : sourcesOfPath(context.path(file), file)),
       )
       const report = await context.withReplica((db) =>
-        importSources(db, openers, options).finally(() => progress.clear()),
+        withLocalFiles(context, db, allowUrls, () => importSources(db, openers, options)).finally(() =>
+          progress.clear(),
+        ),
       )
       for (const row of report.skipped) context.tell(['yellow', 'Skipped '], describeBadRow(row))
-      await (format === 'json' ? printRecord(context, { ...report }, format) : printReport(context, report, options))
+      await (format === 'json'
+        ? printRecord(context, { ...report }, format)
+        : printReport(context, report, format, options))
     })
+}
+
+function delimiter(text: string): string {
+  if (text === '\\t' || text === 'tab') return '\t'
+  if (/^[^"\r\n]$/.test(text)) return text
+  throw new InvalidArgumentError('It must be one character, and no quote.')
 }
 
 /** One line that is redrawn on a terminal, and a line now and then in a log. A quick import shows none. */
@@ -91,7 +100,7 @@ class Progress {
   }
 
   show({ phase, file, rows }: ImportProgress): void {
-    if (performance.now() < this.#nextMs) return
+    if (rows === 0 || performance.now() < this.#nextMs) return
     this.#nextMs = performance.now() + this.#intervalMs
     const { stderr } = this.context.host
     const line = escapeControls(
@@ -106,41 +115,37 @@ class Progress {
   }
 }
 
-async function printReport(context: Context, report: ImportReport, { dryRun }: ImportOptions): Promise<void> {
-  const { nodes, edges, labels, types, files, skipped, commits, schemaChanges } = report
+async function printReport(context: Context, report: ImportReport, format: ResultFormat, options: ImportOptions) {
+  const { labels, types, files, skipped } = report
+  // Any other format is for a program, which wants the counts alone on stdout.
+  const say = (...parts: Part[]) => (format === 'table' ? context.print(...parts) : context.tell(...parts))
   for (const { name, types, notes } of files) {
-    const columns = Object.entries(types).map(([key, type]) => `${key} ${type}`)
-    if (columns.length > 0) context.print(['bold', `${name}: `], columns.join(', '))
-    for (const note of notes) context.print(['yellow', 'Note on '], `${name}: ${note}`)
+    const columns = Object.entries(types).map(([key, type]) => `${key} (${type})`)
+    if (columns.length > 0) say(['bold', `${name}: `], columns.join(', '))
+    for (const note of notes) say(['yellow', 'Note on '], `${name}: ${note}`)
   }
   const rows = [
-    ...Object.entries(labels).map(([name, counts]) => ({
-      kind: 'nodes',
-      'label or type': name || '(none)',
-      ...counts,
-    })),
-    ...Object.entries(types).map(([name, counts]) => ({ kind: 'edges', 'label or type': name, ...counts })),
+    ...Object.entries(labels).map(([name, counts]) => ({ kind: 'nodes', name: name || '(no label)', ...counts })),
+    ...Object.entries(types).map(([name, counts]) => ({ kind: 'edges', name, ...counts })),
   ]
-  if (rows.length > 0) await printRows(context, { columns: Object.keys(rows[0]), rows }, 'table')
+  if (rows.length > 0 || format !== 'table')
+    await printRows(context, { columns: ['kind', 'name', 'added', 'changed', 'unchanged'], rows }, format)
+  say(summaryOf(report, options.dryRun))
+  if (skipped.length > 0) say(`${counted(skipped.length, 'bad row was', 'bad rows were')} skipped.`)
+}
+
+function summaryOf({ nodes, edges, commits, schemaChanges }: ImportReport, isDry = false): string {
   const both = (key: 'added' | 'changed') => `${counted(nodes[key], 'node')} and ${counted(edges[key], 'edge')}`
   const deeds = [
-    nodes.added + edges.added > 0 && `${dryRun ? 'add' : 'added'} ${both('added')}`,
-    nodes.changed + edges.changed > 0 && `${dryRun ? 'change' : 'changed'} ${both('changed')}`,
-    schemaChanges > 0 && `${dryRun ? 'define' : 'defined'} ${counted(schemaChanges, 'element')} of the schema`,
+    nodes.added + edges.added > 0 && `${isDry ? 'add' : 'added'} ${both('added')}`,
+    nodes.changed + edges.changed > 0 && `${isDry ? 'change' : 'changed'} ${both('changed')}`,
+    schemaChanges > 0 && `${isDry ? 'define' : 'defined'} ${counted(schemaChanges, 'element')} of the schema`,
   ].filter(Boolean)
+  if (deeds.length === 0) {
+    const hasRows = nodes.unchanged + edges.unchanged > 0
+    return `Nothing changed: ${hasRows ? 'the graph already holds all of it' : 'there are no nodes or edges to import'}.`
+  }
+  if (isDry) return `A dry run: nothing was written. It would ${deeds.join(', ')}.`
   const where = commits.length === 1 ? `commit ${commits[0].slice(0, 12)}` : counted(commits.length, 'commit')
-  if (deeds.length === 0)
-    context.print(
-      rows.length > 0
-        ? 'Nothing changed: the graph already holds all of it.'
-        : 'Nothing changed: there are no nodes or edges to import.',
-    )
-  else
-    context.print(
-      dryRun
-        ? `A dry run: nothing was written. It would ${deeds.join(', ')}.`
-        : `The import ${deeds.join(', ')}, in ${where}.`,
-    )
-  if (skipped.length > 0)
-    context.print(`${counted(skipped.length, 'bad row')} ${skipped.length === 1 ? 'was' : 'were'} skipped.`)
+  return `The import ${deeds.join(', ')}, in ${where}.`
 }

@@ -1,7 +1,7 @@
-import { readFile } from 'node:fs/promises'
 import type { Command } from 'commander'
 import { openKernel } from '../../replica/open.ts'
 import type { Context } from '../context.ts'
+import { readText } from '../input.ts'
 
 interface Options {
   readonly name?: string
@@ -17,7 +17,7 @@ export function init(command: Command, context: Context): void {
     .option('--identity <file>', 'write with the secret key in this file, and not with a new one')
     .action(async (dir: string | undefined, { name, open, identity }: Options) => {
       const folder = dir === undefined ? context.folder : context.path(dir)
-      const secret = identity === undefined ? undefined : (await readFile(context.path(identity), 'utf8')).trim()
+      const secret = identity === undefined ? undefined : (await readText(context, identity)).trim()
       const access = open ? 'open' : 'members'
       const kernel = await openKernel(folder, { create: true, name, access, identity: secret }, true)
       const id = kernel.log.dag.hashOf(0)

@@ -5,6 +5,7 @@ import { type ResultFormat, ROW_FORMATS } from '../../formats/results/formats.ts
 import { escapeControls } from '../../formats/results/width.ts'
 import type { QuarantineEntry } from '../../replica/quarantine.ts'
 import type { Transaction } from '../../replica/transaction.ts'
+import { defaultSubcommand } from '../arguments.ts'
 import type { Context } from '../context.ts'
 import { formatOption, printRows } from '../printing.ts'
 
@@ -12,8 +13,7 @@ const COLUMNS = ['kind', 'id', 'key', 'value', 'hidden', 'commit', 'author', 'au
 const EDGE = ['--edge', "the id is an edge's, and not a node's"] as const
 
 export function quarantine(command: Command, context: Context): void {
-  command
-    .command('list', { isDefault: true })
+  defaultSubcommand(command, 'list')
     .description('List what is held, who wrote it, the rule that it breaks, and the way out')
     .addOption(formatOption(['text', ...ROW_FORMATS]))
     .action(async ({ format }: { format: ResultFormat | 'text' }) => {

@@ -1,17 +1,18 @@
-import { readFile } from 'node:fs/promises'
 import type { Command } from 'commander'
-import { messageOf, WeftError } from '../../core/errors.ts'
+import { fromValue } from '../../core/convert.ts'
 import { elementToValue } from '../../core/schema-codec.ts'
 import type { SchemaDefinition } from '../../core/schema-definition.ts'
 import { pathOf, type SchemaElement } from '../../core/schema-elements.ts'
+import { readJson } from '../../formats/json/values.ts'
 import type { ResultFormat } from '../../formats/results/formats.ts'
 import { cypherText } from '../../formats/text.ts'
+import { defaultSubcommand } from '../arguments.ts'
 import type { Context } from '../context.ts'
+import { sourceNamed } from '../input.ts'
 import { formatOption, printRecord, printRows } from '../printing.ts'
 
 export function schema(command: Command, context: Context): void {
-  command
-    .command('show', { isDefault: true })
+  defaultSubcommand(command, 'show')
     .description('List the schema. As JSON, it is what `weft schema apply` takes')
     .addOption(formatOption())
     .action(({ format }: { format: ResultFormat }) =>
@@ -29,13 +30,13 @@ export function schema(command: Command, context: Context): void {
   command
     .command('apply')
     .description("Bring the schema in line with a file. It drops nothing that the file doesn't name")
-    .argument('<file>', 'JSON, as db.defineSchema takes it')
+    .argument('<file>', 'JSON, as db.defineSchema takes it, or - for standard input')
     .option('--quarantine', 'hold back the data that breaks it, instead of refusing')
     .option('-m, --message <text>', "the commit's message")
     .action((file: string, options: { quarantine?: boolean; message?: string }) =>
       context.withReplica(async (db) => {
         const before = db.heads.join()
-        await db.defineSchema(await readDefinition(context.path(file), file), options)
+        await db.defineSchema(await readDefinition(context, file), options)
         context.print(
           db.heads.join() === before
             ? 'The schema is already so.'
@@ -47,13 +48,8 @@ export function schema(command: Command, context: Context): void {
     )
 }
 
-async function readDefinition(path: string, name: string): Promise<SchemaDefinition> {
-  const text = new TextDecoder().decode(await readFile(path))
-  try {
-    return JSON.parse(text)
-  } catch (cause) {
-    throw new WeftError('BAD_FILE', `'${name}' is not JSON: ${messageOf(cause)}`, { cause })
-  }
+async function readDefinition(context: Context, file: string): Promise<SchemaDefinition> {
+  return fromValue(await readJson(sourceNamed(context, file)), 'auto') as SchemaDefinition
 }
 
 /** Puts each type's rules straight after it. */

@@ -21,14 +21,18 @@ export function columnsOf(headings: readonly string[], label: string | undefined
     if (at !== undefined) columns[at] = retyped(columns[at], type)
   }
   const has = (role: string) => columns.some((column) => column.role === role)
-  if (!has('id') && !has('from') && !has('to')) {
-    const { id, from, to } = plainRoles(names, label, options)
-    if (id !== undefined) columns[id].role = 'id'
-    if (from !== undefined && to !== undefined) {
-      columns[from] = { heading: names[from], key: '', role: 'from', space: labelInHeading(names[from]) }
-      columns[to] = { heading: names[to], key: '', role: 'to', space: labelInHeading(names[to]) }
-    }
-    if (id !== undefined && names[id].toLowerCase() === 'id') columns[id].key = 'id'
+  // Where the header marks a role, only an option gives one to a plain column.
+  const isPlain = !has('id') && !has('from') && !has('to')
+  const { id, from, to } = plainRoles(names, label, options)
+  if (id !== undefined && (isPlain || (options.id && findColumn(names, options.id) === id))) {
+    const marked = columns.find(({ role }, at) => role === 'id' && at !== id)
+    if (marked) throw new WeftError('BAD_FILE', `The header has its ids in ${quote(marked.heading)}. Leave out --id.`)
+    columns[id].role = 'id'
+    if (isPlain && names[id].toLowerCase() === 'id') columns[id].key = 'id'
+  }
+  if (from !== undefined && to !== undefined && (isPlain || (!has('from') && (options.from || options.to)))) {
+    columns[from] = { heading: names[from], key: '', role: 'from', space: labelInHeading(names[from]) }
+    columns[to] = { heading: names[to], key: '', role: 'to', space: labelInHeading(names[to]) }
   }
   if (has('from') !== has('to')) {
     throw new WeftError(

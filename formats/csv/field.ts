@@ -11,14 +11,15 @@ export function unguard(text: string): string {
 }
 
 /** RFC 4180. Null is a bare empty field, and the empty string is `""`. */
-export function csvField(cell: Cell, delimiter: string): string {
+function csvField(cell: Cell, delimiter: string, isAlone: boolean): string {
   if (cell === null) return ''
   const text = typeof cell === 'string' && FORMULA.test(cell) ? `'${cell}` : plainText(cell)
   // Quotes also keep padding from being trimmed, and a first field from reading as a comment.
   const needsQuotes = text === '' || text.includes(delimiter) || /["\r\n]|^[\s#]|\s$/.test(text)
-  return needsQuotes ? `"${text.replaceAll('"', '""')}"` : text
+  // With one column there is no delimiter to see, and a reader might take one of these for it.
+  return needsQuotes || (isAlone && /[,;|\t]/.test(text)) ? `"${text.replaceAll('"', '""')}"` : text
 }
 
 export function csvLine(cells: readonly Cell[], delimiter: string): string {
-  return `${cells.map((cell) => csvField(cell, delimiter)).join(delimiter)}\n`
+  return `${cells.map((cell) => csvField(cell, delimiter, cells.length === 1)).join(delimiter)}\n`
 }

@@ -47,7 +47,8 @@ const ANNOTATED = /^(.*):\s*(\w+)(?:\(([^()]*)\))?(\[\])?(?:\{([^{}]*)\})?\s*$/s
 export function parseHeading(heading: string): Column {
   const gremlinRole = GREMLIN_ROLES.get(heading.trim().toLowerCase())
   if (gremlinRole) return { heading, key: '', role: gremlinRole }
-  const [, key, word = '', space, list, options = ''] = ANNOTATED.exec(heading) ?? []
+  const [, key, word = '', space, list, options = ''] =
+    ANNOTATED.exec(heading.replace(/:\s*(start|end) id\b/i, ':$1_id')) ?? []
   const role = NEO4J_ROLES.get(word.toLowerCase())
   if (role === 'id') {
     const type = /id-type\s*:\s*(int|long)/i.test(options) ? 'integer' : 'string'

@@ -16,10 +16,10 @@ interface Reading extends Conventions {
   fits(text: string): boolean
 }
 
-/** `007` and `+44...` are codes, whose first character would be lost. */
+/** `007` and `+44...` are codes, whose first character would be lost, and `123e45` is a hash. */
 function quantity(text: string, decimal: Conventions['decimal']): string | undefined {
   const plain = plainNumber(text, decimal)
-  return plain === undefined || /^(\+\d+$|[+-]?0\d|-0$)|\.$/.test(plain) ? undefined : plain
+  return plain === undefined || /^(\+\d+$|[+-]?0\d|-0$|\d{2,}[eE]\d+$)|\.$/.test(plain) ? undefined : plain
 }
 
 const DATE_TIME = /^\d{4}-\d\d-\d\d[T ]\d\d:\d\d(:\d\d(\.\d{1,9})?)?(?<zone>Z|[+-]\d\d:?\d\d(\[.+\])?)?$/
@@ -99,8 +99,8 @@ export class Profile {
     return { decimal: only('decimal'), dateOrder: only('dateOrder') }
   }
 
-  /** `known` comes from the user or from the file's other columns. */
-  verdict(known: Conventions): Verdict {
+  /** `known` comes from the user or from the file's other columns. Between semicolons, 1.234 may be a thousand. */
+  verdict(known: Conventions, delimiter: string): Verdict {
     if (this.#values === 0) return { type: 'string' }
     const { decimal = known.decimal, dateOrder = known.dateOrder } = this.evidence
     const [reading] = this.#readings.filter(
@@ -118,9 +118,10 @@ export class Profile {
     if (reading.dateOrder && !dateOrder) {
       return text(`${quote(example)} may have the day or the month first. Pass --date-order dmy or --date-order mdy.`)
     }
-    if (reading.decimal && !decimal && example.includes(',')) {
+    if (reading.decimal && !decimal && (example.includes(',') || delimiter === ';')) {
+      const mark = example.includes(',') ? 'comma' : 'point'
       return text(
-        `the comma in ${quote(example)} may mark decimals or thousands. Pass --decimal comma or --decimal point.`,
+        `the ${mark} in ${quote(example)} may mark decimals or thousands. Pass --decimal comma or --decimal point.`,
       )
     }
     return reading

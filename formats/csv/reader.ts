@@ -3,7 +3,7 @@ import type { EntityKind } from '../../core/entities.ts'
 import { WeftError } from '../../core/errors.ts'
 import type { Value } from '../../core/values.ts'
 import { edgesOfName, labelOfName } from '../import/file-name.ts'
-import type { BadItem, GraphFile, Item, Setting } from '../import/item.ts'
+import type { BadItem, End, GraphFile, Item, Setting } from '../import/item.ts'
 import { badFile, type Source } from '../source.ts'
 import { type Conventions, DATE_ORDERS, DECIMAL_MARKS } from '../spellings.ts'
 import { describeType, type FieldType, labelsIn, readTyped } from '../typed-text.ts'
@@ -21,7 +21,7 @@ interface Field {
   readonly column: Column
   /** Its place among the row's keys. */
   readonly slot: number
-  /** For a column with no declared type. */
+  /** For a column with no declared type, or one whose values may show how the file writes numbers or dates. */
   profile?: Profile
   type: FieldType
   conventions: Conventions
@@ -30,7 +30,6 @@ interface Field {
 /** A CSV or TSV file of nodes, of edges, or of both. Call `survey` on all of an import's files before `settleTypes`. */
 export class CsvFile implements GraphFile {
   readonly isTable = true
-  readonly mayHaveLabelKey = true
   readonly types = new Map<string, string>()
   readonly notes = new Set<string>()
   readonly name: string
@@ -64,11 +63,15 @@ export class CsvFile implements GraphFile {
     this.notes.add(`The header is on line ${headerLine}, and ${quote(title)} above it was passed over. ${remedy}`)
   }
 
+  get mayHaveLabelKey(): boolean {
+    return this.#labelColumns.length === 0
+  }
+
   get namesEnds(): boolean {
     return this.columns.filter(({ role, space }) => space && role !== 'id').length === 2
   }
 
-  /** Reads the header, and the rows too if a column has no type. Files of one label share their `profiles`. */
+  /** Reads the header, and the rows too if they have something to tell. Files of one label share their `profiles`. */
   async survey(profiles: Map<string, Profile>): Promise<void> {
     const { header } = this.setting.options
     if (header) this.#readHeader([...header], profiles)
@@ -77,11 +80,11 @@ export class CsvFile implements GraphFile {
     for await (const records of this.#records()) {
       if (this.columns.length === 0 && records.length > 0)
         this.#readHeader(headingsOf(records.shift() as CsvRecord), profiles)
-      const untyped = this.#fields.filter(({ profile }) => profile)
-      if (this.columns.length > 0 && untyped.length === 0) return
+      const profiled = this.#fields.filter(({ profile }) => profile)
+      if (this.columns.length > 0 && profiled.length === 0) return
       for (const record of records) {
         if (this.#widthProblem(record)) continue
-        for (const { at, profile } of untyped) {
+        for (const { at, profile } of profiled) {
           const text = record.fields[at]?.trim()
           if (text && !this.setting.options.null?.includes(text)) profile?.add(text, record.line)
         }
@@ -104,7 +107,7 @@ export class CsvFile implements GraphFile {
     const known = { decimal: agreed('decimal'), dateOrder: agreed('dateOrder') } as Conventions
     for (const field of this.#fields) {
       const { key, heading } = field.column
-      const verdict = field.profile?.verdict(known)
+      const verdict = field.column.type ? undefined : field.profile?.verdict(known, this.#layout.delimiter)
       // Between commas, "1,2" is as likely to be a list.
       const mayBeList =
         verdict?.decimal === 'comma' &&
@@ -114,7 +117,10 @@ export class CsvFile implements GraphFile {
       const note = mayBeList ? 'stays text. If its commas mark decimals, pass --decimal comma.' : verdict?.note
       if (note && field.column.role !== 'id') this.notes.add(`The column ${quote(heading)} ${note}`)
       if (verdict && !mayBeList) field.type = verdict.type
-      field.conventions = verdict ?? { decimal: options.decimal, dateOrder: known.dateOrder }
+      field.conventions = verdict ?? {
+        ...known,
+        decimal: this.#layout.delimiter === ',' ? options.decimal : known.decimal,
+      }
       const other = this.types.get(key)
       this.types.set(key, other ? `${other} or ${field.type}` : field.type)
     }
@@ -166,8 +172,9 @@ export class CsvFile implements GraphFile {
     for (const [at, column] of columns.entries()) {
       if (!column.key) continue
       const shared = JSON.stringify([kind, owner, column.key])
-      const profile = column.type ? undefined : (profiles.get(shared) ?? new Profile())
-      if (profile) profiles.set(shared, profile)
+      const isTelling = column.type === 'date' || (column.type === 'float' && this.#layout.delimiter !== ',')
+      if (!column.type && !profiles.has(shared)) profiles.set(shared, new Profile())
+      const profile = isTelling ? new Profile() : column.type ? undefined : profiles.get(shared)
       const slot = this.#keys.indexOf(column.key)
       this.#fields.push({ at, column, slot, profile, type: column.type ?? 'string', conventions: {} })
     }
@@ -197,29 +204,30 @@ export class CsvFile implements GraphFile {
       if (value === undefined) return badValue(line, field, text as string)
       values[field.slot] ??= value
     }
-    const { columns } = this
     const { id: idAt = -1, from = -1, to = -1, type, label = -1 } = this.#roles
-    const name = (at: number) => this.#text(fields[at] ?? '') || undefined
-    const missing = (at: number, what: string): BadItem => ({
-      kind: 'bad',
-      line,
-      column: columns[at].heading,
-      value: '',
-      problem: `The ${what} is empty.`,
-    })
-    const id = name(idAt)
+    const id = this.#name(fields, idAt)
     if (kind === 'node') {
-      if (id === undefined && idAt >= 0) return missing(idAt, 'id')
-      const labels = label < 0 ? undefined : this.#labelColumns.flatMap((at) => labelsIn(name(at) ?? ''))
-      return { kind, line, id, space: columns[idAt]?.space, labels, keys, values }
+      if (id === undefined && idAt >= 0) return this.#missing(line, idAt, 'id')
+      const labels = label < 0 ? undefined : this.#labelColumns.flatMap((at) => labelsIn(this.#name(fields, at) ?? ''))
+      return { kind, line, id, space: idAt < 0 ? undefined : this.columns[idAt].space, labels, keys, values }
     }
-    const [start, end] = [from, to].map((at) => ({
-      id: name(at) ?? '',
-      space: columns[at].space,
-      column: columns[at].heading,
-    }))
-    if (!start.id || !end.id) return missing(start.id ? to : from, 'id of this end')
-    return { kind, line, id, type: name(type ?? label), from: start, to: end, keys, values }
+    const start = this.#end(fields, from)
+    const end = this.#end(fields, to)
+    if (!start.id || !end.id) return this.#missing(line, start.id ? to : from, 'id of this end')
+    return { kind, line, id, type: this.#name(fields, type ?? label), from: start, to: end, keys, values }
+  }
+
+  #name(fields: CsvRecord['fields'], at: number): string | undefined {
+    return at < 0 ? undefined : this.#text(fields[at] ?? '') || undefined
+  }
+
+  #end(fields: CsvRecord['fields'], at: number): End {
+    const { space, heading } = this.columns[at]
+    return { id: this.#name(fields, at) ?? '', space, column: heading }
+  }
+
+  #missing(line: number, at: number, what: string): BadItem {
+    return { kind: 'bad', line, column: this.columns[at].heading, value: '', problem: `The ${what} is empty.` }
   }
 
   #valueOf({ type, conventions, column }: Field, text: string): Value | undefined {

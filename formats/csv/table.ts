@@ -16,7 +16,7 @@ export async function* tableRecords(
   for await (const records of recordsOf(texts, source.name, { delimiter, trim }, headerLine)) {
     yield records.filter((record) => {
       const { fields } = record
-      if (fields.every((field) => !field) || (fields.length === 1 && fields[0] === '```')) return false
+      if (fields.every((field) => !field) || (fields.length === 1 && /^(```)?\s*$/.test(fields[0] ?? ''))) return false
       header ??= record
       return record === header || fields.length < 2 || !header.fields.every((heading, i) => heading === fields[i])
     })

@@ -1,16 +1,16 @@
 import { idFromKey } from '../../core/derived-id.ts'
 import type { EntityKind } from '../../core/entities.ts'
 import { WeftError } from '../../core/errors.ts'
+import { NONE } from '../../core/key-table.ts'
 import type { Graph } from '../../materialize/graph.ts'
 import type { Slot } from '../../materialize/slots.ts'
-import type { Table } from '../../materialize/table.ts'
 import { open } from '../../replica/open.ts'
 import { textOf } from '../decode.ts'
 import { writtenLabels } from '../export/contents.ts'
-import { ContentIds } from '../import/content-ids.ts'
-import type { GraphFile, Item, Setting } from '../import/item.ts'
+import { ContentIds, idFromUniqueKey } from '../import/content-ids.ts'
+import type { EdgeItem, GraphFile, Item, NodeItem, Setting } from '../import/item.ts'
 import { badFile, type Source } from '../source.ts'
-import { Session } from './session.ts'
+import { IMPORT_LABEL, Session } from './session.ts'
 import { placeInScript, stepsOf } from './splitter.ts'
 
 const BATCH = 1000
@@ -34,16 +34,24 @@ export class ScriptedGraph implements GraphFile {
     readonly name: string,
     readonly notes: Set<string>,
     private readonly graph: Graph,
+    target: Graph,
     /** Starts each id that was generated, and so differs from run to run. */
-    private readonly randomPrefix: string,
+    randomPrefix: string,
   ) {
     const ids = new ContentIds()
     const { nodes } = graph
     for (const slot of nodes.visible().toArray()) {
       const labels = nodes.labelsOf(slot).names
       const properties = nodes.propertiesOf(slot)
-      const key = properties.has('id') ? new Map([['id', properties.get('id') ?? null]]) : properties
-      this.#nodeIds[slot] = this.#stableId(nodes, slot) ?? ids.next(idFromKey('node', labels.join(':'), key))
+      const own = nodes.idOf(slot)
+      const wasNumbered = nodes.shapeOf(slot).labels.some(({ name }) => name === IMPORT_LABEL)
+      // Each of APOC's exports numbers its nodes from 0, so the number alone would fuse two graphs.
+      const name = wasNumbered ? own : properties.get('id')
+      const fromContent = () =>
+        ids.next(idFromKey('node', labels.join(':'), name === undefined ? properties : new Map([['id', name]])))
+      this.#nodeIds[slot] =
+        idFromUniqueKey(target, this.#item('node', slot), labels) ??
+        (wasNumbered || own.startsWith(randomPrefix) ? fromContent() : own)
     }
   }
 
@@ -51,19 +59,23 @@ export class ScriptedGraph implements GraphFile {
     const scratch = await open()
     const notes = new Set<string>()
     try {
-      const { elements } = setting.graph().ontology.value
-      const tx = await scratch.begin()
-      tx.writer.writeSettings(elements.map((element) => ({ kind: 'defineSchema', element })))
-      const firstGeneratedId = tx.addNode({})
-      tx.removeNode(firstGeneratedId)
-      await tx.commit()
+      scratch.kernel.engine.loader = setting.loader
+      const probe = await scratch.begin()
+      const firstGeneratedId = probe.addNode({})
+      probe.removeNode(firstGeneratedId)
+      await probe.commit()
       const stage = ({ name }: Source) => STAGES.findIndex((pattern) => pattern.test(name.split(/[\\/]/).at(-1) ?? ''))
+      let miss: WeftError | undefined
       for (const source of sources.toSorted((a, b) => stage(a) - stage(b))) {
-        const session = new Session(scratch, { signal: setting.options.signal })
-        await runScript(source, session, setting, notes, isAlone && setting.graph().nodes.count === 0)
+        const missed = await runScript(source, new Session(scratch, { signal: setting.options.signal }), setting, notes)
+        miss ??= missed
       }
       const name = sources.map((source) => source.name).join(', ')
-      return new ScriptedGraph(name, notes, scratch.kernel.read(), firstGeneratedId.slice(0, -1))
+      const target = setting.graph()
+      const result = new ScriptedGraph(name, notes, scratch.kernel.read(), target, firstGeneratedId.slice(0, -1))
+      const ownCount = result.#nodeIds.filter((id) => target.nodes.find(id) !== NONE).length
+      if (miss && (!isAlone || target.nodes.count > ownCount)) throw miss
+      return result
     } finally {
       await scratch.close()
     }
@@ -77,7 +89,7 @@ export class ScriptedGraph implements GraphFile {
       yield Array.from(slots.subarray(at, at + BATCH), (slot) => this.#item(kind, slot))
   }
 
-  #item(kind: EntityKind, slot: Slot): Item {
+  #item(kind: EntityKind, slot: Slot): NodeItem | EdgeItem {
     const { nodes, edges } = this.graph
     const properties = this.graph.table(kind).propertiesOf(slot)
     const common = { line: 0, keys: [...properties.keys()], values: [...properties.values()] }
@@ -85,15 +97,11 @@ export class ScriptedGraph implements GraphFile {
     const [from, to] = [edges.from, edges.to].map((ends) => ({ id: this.#nodeIds[ends.values[slot]], column: '' }))
     return { ...common, kind, type: edges.typeOf(slot).name, from, to }
   }
-
-  /** One that came from a unique key or from MERGE. */
-  #stableId(table: Table, slot: Slot): string | undefined {
-    const id = table.idOf(slot)
-    return id.startsWith(this.randomPrefix) ? undefined : id
-  }
 }
 
-async function runScript(source: Source, session: Session, setting: Setting, notes: Set<string>, isAll: boolean) {
+/** Resolves to the error for the first statement that would have written, had it matched something. */
+async function runScript(source: Source, session: Session, setting: Setting, notes: Set<string>) {
+  let miss: WeftError | undefined
   const { name } = source
   let rows = 0
   try {
@@ -106,14 +114,15 @@ async function runScript(source: Source, session: Session, setting: Setting, not
         },
       )
       const didNothing = typeof result === 'object' && result !== null && !Object.values(result.stats).some(Boolean)
-      if (didNothing && !isAll && /\bMATCH\b[\s\S]*\b(CREATE|MERGE|SET|DELETE)\b/i.test(step.text)) {
+      if (didNothing && !miss && /\bMATCH\b[\s\S]*\b(CREATE|MERGE|SET|DELETE)\b/i.test(step.text)) {
         const problem = 'This statement matched nothing. An imported script sees only what it has made itself.'
-        throw badFile(name, step.line, `${problem} To run it on the data that is already here, use \`weft run\`.`)
+        miss = badFile(name, step.line, `${problem} To run it on the data that is already here, use \`weft run\`.`)
       }
       setting.advance({ phase: 'reading', file: name, rows: ++rows })
     }
     if (session.transaction)
       throw badFile(name, 0, 'It ends inside a transaction, so it may be cut short. End it with :commit.')
+    return miss
   } finally {
     await session.close()
   }

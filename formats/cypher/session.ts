@@ -5,11 +5,17 @@ import type { QueryOptions } from '../../replica/queries.ts'
 import type { Replica } from '../../replica/replica.ts'
 import type { QueryResult } from '../../replica/run.ts'
 import type { Transaction } from '../../replica/transaction.ts'
+import { cypherName } from '../text.ts'
 
 /** What a script in the style of `cypher-shell` may say beside its statements. */
 export const DIRECTIVES = ['begin', 'commit', 'rollback', 'param']
 
 const PARAMETER = /^(?:`(.+?)`|([\p{ID_Continue}]+))\s*(?:=>|:|=|\s)(.+)$/su
+
+/** An exported script gives its nodes this label, by which its edges find them, and then removes it. */
+export const IMPORT_LABEL = 'UNIQUE IMPORT LABEL'
+// APOC before version 5 ends its scripts so, in a form that Cypher no longer has.
+const APOC_CLEANUP = /^DROP CONSTRAINT ON \(\w+:`UNIQUE IMPORT LABEL`\)/
 
 /** Statements that share parameters, and perhaps a transaction. Integers go in and come out as bigints. */
 export class Session {
@@ -26,7 +32,8 @@ export class Session {
     return this.#transaction
   }
 
-  query(text: string, signal = this.options.signal): Promise<QueryResult> {
+  query(given: string, signal = this.options.signal): Promise<QueryResult> {
+    const text = APOC_CLEANUP.test(given) ? (this.#cleanup() ?? given) : given
     const params = Object.fromEntries(this.params)
     const { timeout, readOnly } = this.options
     if (this.#transaction)
@@ -54,6 +61,12 @@ export class Session {
     if (!this.#transaction) return false
     await this.#end().rollback()
     return true
+  }
+
+  #cleanup(): string | undefined {
+    const { constraints } = (this.#transaction?.writer.graph ?? this.db.kernel.read()).ontology.value
+    const helper = constraints.find(({ label }) => label === IMPORT_LABEL)
+    return helper && `DROP CONSTRAINT ${cypherName(helper.name)}`
   }
 
   async #begin(): Promise<void> {

@@ -4,9 +4,10 @@ import type { Scalar, Value } from '../../core/values.ts'
 import { type Cell, toBase64 } from '../cell.ts'
 import type { Contents } from '../export/contents.ts'
 import { cypherName, cypherString, cypherText } from '../text.ts'
+import { IMPORT_LABEL } from './session.ts'
 
 // Cypher can't set an id, so edges find their ends by a label and a key that the script then removes, as APOC's do.
-const LABEL = '`UNIQUE IMPORT LABEL`'
+const LABEL = cypherName(IMPORT_LABEL)
 const KEY = '`UNIQUE IMPORT ID`'
 const HELPER = 'weft_import_id'
 const BATCH = 500

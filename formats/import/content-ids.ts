@@ -1,9 +1,10 @@
 import { platform } from '#platform'
 import { toBase64Url, toUtf8 } from '../../core/bytes.ts'
 import { idFromKey, nextId } from '../../core/derived-id.ts'
-import type { Rules } from '../../core/rules.ts'
 import type { Value } from '../../core/values.ts'
+import type { Graph } from '../../materialize/graph.ts'
 import type { EdgeItem, NodeItem } from './item.ts'
+import { holdersOf, rulesFor } from './upsert.ts'
 
 // A row with no id gets one from its content, so that the same file gives the same ids every time and everywhere.
 
@@ -23,12 +24,21 @@ function propertiesOf({ keys, values }: NodeItem | EdgeItem): Map<string, Value>
   return new Map(keys.flatMap((key, at) => (values[at] === null ? [] : [[key, values[at]] as const])))
 }
 
-/** As CREATE and MERGE would derive it, if the row fills a unique key. */
-export function idFromUniqueKey(item: NodeItem | EdgeItem, rules: Rules): string | undefined {
-  if (rules.uniques.length === 0) return undefined
+/** If the row fills a unique key: the id of the entity that holds it, or else the one that CREATE would derive. */
+export function idFromUniqueKey(
+  graph: Graph,
+  item: NodeItem | EdgeItem,
+  labels: readonly string[],
+): string | undefined {
+  const table = graph.table(item.kind)
+  const uniques = rulesFor({ graph }, table, labels)?.uniques
+  if (!uniques?.length) return undefined
   const properties = propertiesOf(item)
-  const rule = rules.uniques.find(({ keys }) => keys.every((key) => properties.has(key)))
-  return rule && idFromKey(rule.entity, rule.label, new Map(rule.keys.map((key) => [key, properties.get(key) ?? null])))
+  const rule = uniques.find(({ keys }) => keys.every((key) => properties.has(key)))
+  if (!rule) return undefined
+  const key = new Map(rule.keys.map((name) => [name, properties.get(name) ?? null]))
+  const [holder] = holdersOf(graph, table, rule, [...key.values()])
+  return holder === undefined ? idFromKey(rule.entity, rule.label, key) : table.idOf(holder)
 }
 
 export function idFromProperties(item: NodeItem | EdgeItem, scope: string): string {

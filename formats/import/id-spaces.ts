@@ -39,15 +39,16 @@ export class IdSpaces {
 
   /** For a row of the table `label`. */
   idOf(label: string, id: string): string {
-    if (!this.always && !this.#spaces.has(label)) return id
+    if ((!this.always && !this.#spaces.has(label)) || id.startsWith(inSpace(label, ''))) return id
     const slot = this.nodes.find(id)
     return slot !== NONE && slot < this.#firstNew && this.#hasLabel(slot, label) ? id : this.declared(label, id)
   }
 
   /** The label of another table's node that has this id, if there is one. */
-  rivalOf(label: string, id: string): string | undefined {
+  rivalOf(labels: readonly string[], id: string): string | undefined {
     const slot = this.nodes.find(id)
-    return slot === NONE || this.#hasLabel(slot, label) ? undefined : this.nodes.labelsOf(slot).names[0]
+    if (slot === NONE || labels.some((label) => this.#hasLabel(slot, label))) return undefined
+    return this.nodes.labelsOf(slot).names[0]
   }
 
   /** The node that an edge means, NONE, or why that can't be told. Only a table's ids may lack their space. */

@@ -64,6 +64,7 @@ function settingOf({ kernel }: Replica, sources: readonly Source[], options: Imp
   return {
     options,
     graph: kernel.read,
+    loader: kernel.engine.loader,
     labels: [...present.map(({ name }) => name), ...sources.flatMap(({ name }) => labelOfName(name) ?? [])],
     advance(progress) {
       if (options.signal?.aborted)

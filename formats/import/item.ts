@@ -2,6 +2,7 @@ import type { EntityKind } from '../../core/entities.ts'
 import type { SchemaElement } from '../../core/schema-elements.ts'
 import type { Value } from '../../core/values.ts'
 import type { GraphAccess } from '../../materialize/graph.ts'
+import type { Loader } from '../../query/engine.ts'
 import type { BadRow } from '../source.ts'
 import type { ImportFormat, ImportOptions, ImportProgress } from './options.ts'
 
@@ -76,6 +77,8 @@ export interface GraphFile {
 export interface Setting {
   readonly options: ImportOptions
   readonly graph: GraphAccess
+  /** For a script's LOAD. */
+  readonly loader: Loader | undefined
   /** Those in the graph, and those that the files' names give. */
   readonly labels: readonly string[]
   /** Tells of progress. Throws ABORTED once the signal has fired. */

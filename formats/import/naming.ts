@@ -42,22 +42,23 @@ export class Naming {
     if (key === undefined || !file.mayHaveLabelKey || sample.some(({ labels }) => labels)) return naming
     const values = new Set(sample.map(({ keys, values }) => values[keys.indexOf(key)] ?? 'none'))
     const areWords = [...values].every((value) => typeof value === 'string' && /^:?\p{L}[\p{L}\p{N}_;:]*$/u.test(value))
-    if (areWords && values.size <= Math.min(MOST_LABELS, Math.max(5, sample.length / 2))) {
+    const hasName = sample[0].keys.some((each) => /^(name|title)$/i.test(each))
+    const areCaptions = !hasName && sample.length > 2 && values.size === sample.length
+    if (areWords && !areCaptions && values.size <= Math.min(MOST_LABELS, Math.max(5, sample.length / 2))) {
       naming.#labelKey = key
       file.notes.add(`The nodes' labels come from '${key}'. To keep that as a property, give a label with --label.`)
     }
     return naming
   }
 
-  /** Completes the item. Says whether a node took the label of its whole table, whose ids may then be its own. */
-  name(item: Item): boolean {
+  /** Completes the item. */
+  name(item: Item): void {
     if (item.kind === 'edge')
       item.type ??= this.#takeType(item) ?? (this.file.isTable ? this.#type : this.#fallbackType)
-    if (item.kind !== 'node' || item.labels) return false
+    if (item.kind !== 'node' || item.labels) return
     const own = this.#labelKey === undefined ? undefined : this.#take(item, item.keys.indexOf(this.#labelKey))
     item.labels =
       own?.split(/[;:]/).filter(Boolean) ?? (this.file.isTable || this.setting.options.label ? this.#labels : [])
-    return own === undefined && this.file.isTable
   }
 
   get #fallbackType(): string {

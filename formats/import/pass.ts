@@ -14,7 +14,7 @@ import { IdSpaces, inSpace } from './id-spaces.ts'
 import type { BadItem, EdgeItem, End, GraphFile, Item, NodeItem } from './item.ts'
 import type { Naming } from './naming.ts'
 import type { ImportOptions } from './options.ts'
-import { differenceOf, duplicateOf, type Entity, faultOf, rulesFor, sizeOf, writeDifference } from './upsert.ts'
+import { type Difference, differenceOf, duplicateOf, type Entity, faultOf, sizeOf, writeDifference } from './upsert.ts'
 
 export interface Tally {
   added: number
@@ -68,13 +68,13 @@ export class Pass {
   }
 
   take(item: Item, naming: Naming): void {
-    const isOwnTable = naming.name(item)
+    naming.name(item)
     if (item.kind === 'schema') {
       this.#define(item.element)
       return
     }
     const flaw = item.kind === 'bad' ? item : flawOf(item)
-    const entity = flaw ?? (item.kind === 'node' ? this.#node(item, isOwnTable) : this.#edge(item as EdgeItem))
+    const entity = flaw ?? (item.kind === 'node' ? this.#node(item) : this.#edge(item as EdgeItem))
     const refusal = entity && 'item' in entity ? this.#write(entity) : entity
     if (refusal) this.#refuse(this.#file, refusal)
   }
@@ -110,17 +110,21 @@ export class Pass {
   }
 
   /** Undefined for a row whose id another table has too. */
-  #node(item: NodeItem, isOwnTable: boolean): Entity | undefined {
+  #node(item: NodeItem): Entity | undefined {
     const { labels = [], line } = item
-    if (item.id === undefined)
-      return { item, labels, id: this.#derivedId(item, labels, () => idFromProperties(item, labels.join(':'))) }
+    if (item.id === undefined) {
+      const fromContent = () => {
+        this.#file.notes.add('Its nodes have no id, so a changed row will be a new node. Name a column with --id.')
+        return idFromProperties(item, labels.join(':'))
+      }
+      return { item, labels, id: this.#derivedId(item, labels, fromContent) }
+    }
     if (item.space !== undefined) return { item, labels, id: this.#spaces.declared(item.space, item.id) }
     const [label] = labels
-    const { idSpaces } = this.options
-    if (label === undefined || idSpaces === 'shared' || !(isOwnTable || (idSpaces && this.#file.isTable)))
+    if (label === undefined || this.options.idSpaces === 'shared' || !this.#file.isTable)
       return { item, labels, id: item.id }
     const id = this.#spaces.idOf(label, item.id)
-    const rival = this.#spaces.rivalOf(label, id)
+    const rival = this.#spaces.rivalOf(labels, id)
     if (rival === undefined) return { item, labels, id }
     this.overlap ??= { file: this.#file.name, line, id, label, rival }
     return undefined
@@ -151,9 +155,8 @@ export class Pass {
 
   #derivedId(item: NodeItem | EdgeItem, labels: readonly string[], fromContent: () => string): string {
     const table = this.writer.graph.table(item.kind)
-    const rules = rulesFor(this.writer, table, labels)
     const isTaken = (id: string) => table.find(id) !== NONE && this.#seen[item.kind].has(table.find(id))
-    return (rules && idFromUniqueKey(item, rules)) ?? this.#contentIds.next(fromContent(), isTaken)
+    return idFromUniqueKey(this.writer.graph, item, labels) ?? this.#contentIds.next(fromContent(), isTaken)
   }
 
   #findEnd(end: End, line: number): Slot | BadItem {
@@ -187,24 +190,8 @@ export class Pass {
     let slot = difference ? difference.slot : table.find(id)
     const isRepeat = slot !== NONE && this.#seen[item.kind].has(slot)
     if (difference) {
-      // Another file may add to a node. Anything else would lose one of the two rows.
-      const overwrites = difference.changed.some((at) => table.get(slot, item.keys[at]) !== null)
-      const isStranger =
-        isRepeat && labels.length > 0 && !labels.some((label) => table.labelsOf(slot).names.includes(label))
-      if (
-        isRepeat &&
-        (overwrites || this.#seenInFile.has(slot) || (isStranger && this.options.idSpaces !== 'shared'))
-      ) {
-        const remedy =
-          isStranger && item.kind === 'node' ? ' If ids are unique only within a label, pass --id-spaces label.' : ''
-        const subject = item.id === undefined ? 'this unique key' : `the id ${quote(item.id)}`
-        return {
-          kind: 'bad',
-          line: item.line,
-          value: item.id,
-          problem: `An earlier row has ${subject} too, and other values.${remedy}`,
-        }
-      }
+      const clash = slot === NONE ? undefined : this.#clashOf(entity, difference, isRepeat)
+      if (clash) return { kind: 'bad', line: item.line, value: item.id, problem: clash }
       const savepoint = writer.graph.ontology.value.hasRules ? writer.savepoint() : undefined
       slot = writeDifference(writer, entity, difference)
       if (savepoint) {
@@ -224,11 +211,27 @@ export class Pass {
     return undefined
   }
 
+  /** Why the row can't be a change to the entity that has its id. */
+  #clashOf({ item, labels }: Entity, { slot, changed }: Difference, isRepeat: boolean): string | undefined {
+    const table = this.writer.graph.table(item.kind)
+    const subject = item.id === undefined ? 'this unique key' : `the id ${quote(item.id)}`
+    // Another file may add to a node. Anything else would lose one of the two rows.
+    if (isRepeat && (this.#seenInFile.has(slot) || changed.some((at) => table.get(slot, item.keys[at]) !== null)))
+      return `An earlier row has ${subject} too, and other values.`
+    // Our own ids mean the same everywhere. Other programs count from 0 in each file.
+    if (this.options.idSpaces === 'shared' || (item.complete && !isRepeat)) return undefined
+    const { names } = table.labelsOf(slot)
+    if (names.length === 0 || labels.length === 0 || labels.some((label) => names.includes(label))) return undefined
+    const remedy = 'If they are one, pass --id-spaces shared. If not, give one another id.'
+    return `This ${labels[0]} ${item.kind} has ${subject}, and so has a ${names[0]} ${item.kind}. ${remedy}`
+  }
+
   #tally({ item, labels }: Entity): Tally {
     const tallies = this.tallies[item.kind]
     const name = labels.length === 1 ? labels[0] : labels.join(':')
-    if (!tallies.has(name)) tallies.set(name, { added: 0, changed: 0, unchanged: 0 })
-    return tallies.get(name) as Tally
+    const tally = tallies.get(name) ?? { added: 0, changed: 0, unchanged: 0 }
+    tallies.set(name, tally)
+    return tally
   }
 }
 

@@ -77,7 +77,7 @@ export function overlapError({ file, line, id, label, rival }: Overlap): WeftErr
   const lines = [
     `Nothing was imported. ${file}, line ${line}: the id ${quote(id)} of this ${label} is also that of a ${rival}.`,
     `  If they are different nodes, pass --id-spaces label: the id is then ${quote(`${label}:${id}`)}.`,
-    `  If they are one node, pass --label ${rival}, or --id-spaces shared to give it both labels.`,
+    '  If they are one node, pass --id-spaces shared: it then has both labels.',
   ]
   return new WeftError('BAD_FILE', lines.join('\n'), { line })
 }

@@ -3,6 +3,7 @@ import type { Rules } from '../../core/rules.ts'
 import { keyForm } from '../../core/value-codec.ts'
 import { isList, isMap, sameValue, type Value } from '../../core/values.ts'
 import { duplicateFault, entityFaults, type Fault } from '../../materialize/faults.ts'
+import type { Graph } from '../../materialize/graph.ts'
 import type { Slot } from '../../materialize/slots.ts'
 import type { Table } from '../../materialize/table.ts'
 import type { Writer } from '../../materialize/writer.ts'
@@ -28,7 +29,7 @@ export interface Difference {
 
 const NEW: Difference = { slot: NONE, needsAdd: true, changed: [] }
 
-export function rulesFor({ graph }: Writer, table: Table, labels: readonly string[]): Rules | undefined {
+export function rulesFor({ graph }: { graph: Graph }, table: Table, labels: readonly string[]): Rules | undefined {
   const ontology = graph.ontology.value
   return ontology.hasRules ? ontology.rulesFor(table.kind, table.labels.setOf(labels).names) : undefined
 }
@@ -93,19 +94,25 @@ export function faultOf(
 export function duplicateOf(writer: Writer, table: Table, slot: Slot): Fault | undefined {
   for (const rule of rulesFor(writer, table, table.labelsOf(slot).names)?.uniques ?? []) {
     const values = rule.keys.map((key) => table.get(slot, key))
-    const holds = (other: Slot) =>
-      other !== slot && rule.keys.every((key, at) => sameValue(keyForm(table.get(other, key)), keyForm(values[at])))
-    const holder = Array.from(writer.graph.indexes.equality(table.kind, rule.label, rule.keys).seek(values)).find(holds)
+    const holder = holdersOf(writer.graph, table, rule, values).find((other) => other !== slot)
     if (holder !== undefined) return duplicateFault(table, slot, holder, rule, writer.commit)
   }
   return undefined
 }
 
+/** The entities that have these values for a unique key. */
+export function holdersOf(graph: Graph, table: Table, rule: Rules['uniques'][number], values: Value[]): Slot[] {
+  return Array.from(graph.indexes.equality(table.kind, rule.label, rule.keys).seek(values)).filter((slot) =>
+    rule.keys.every((key, at) => sameValue(keyForm(table.get(slot, key)), keyForm(values[at]))),
+  )
+}
+
 /** Roughly what the entity adds to a commit. Never under a third of it, nor under 8 for each item that it encodes. */
 export function sizeOf({ item, id, labels }: Entity): number {
-  let sizeBytes = 64 + id.length + labels.join().length
+  let sizeBytes = 64 + id.length
+  for (const label of labels) sizeBytes += 1 + label.length
   if (item.kind === 'edge') sizeBytes += item.from.id.length + item.to.id.length
-  for (const [at, key] of item.keys.entries()) sizeBytes += 16 + key.length + sizeOfValue(item.values[at])
+  for (let at = 0; at < item.keys.length; at++) sizeBytes += 16 + item.keys[at].length + sizeOfValue(item.values[at])
   return sizeBytes
 }
 

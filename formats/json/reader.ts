@@ -219,8 +219,8 @@ function unwrapped(entry: JsonEntry, format: 'json' | 'jsonl'): JsonEntry[] {
   return lists.length === 1 ? lists[0].map((record) => ({ value: record, line })) : [entry]
 }
 
-/** NetworkX names nodes by numbers and tuples too. */
+/** NetworkX names nodes by numbers and tuples too, and pandas turns the id 1 into 1.0. */
 function idText(value: Value | undefined): string | undefined {
   if (value === undefined || value === null) return undefined
-  return typeof value === 'string' ? value : jsonText(value)
+  return typeof value === 'string' ? value : jsonText(value).replace(/^(-?\d+)\.0$/, '$1')
 }

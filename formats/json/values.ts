@@ -1,7 +1,7 @@
 import { messageOf } from '../../core/errors.ts'
 import type { Value } from '../../core/values.ts'
-import { linesOf } from '../decode.ts'
-import { badFile } from '../source.ts'
+import { linesOf, textOf } from '../decode.ts'
+import { badFile, type Source } from '../source.ts'
 import { JsonParser } from './parser.ts'
 
 export interface JsonEntry {
@@ -39,6 +39,18 @@ export async function* jsonEntries(
     })
   }
   yield placed(() => parser.flush())
+}
+
+/** A file that is one value. */
+export async function readJson(source: Source): Promise<Value> {
+  const found: JsonEntry[] = []
+  for await (const entries of jsonEntries(textOf(source), source.name, () => false)) found.push(...entries.slice(0, 2))
+  if (found.length === 1) return found[0].value
+  throw badFile(
+    source.name,
+    found[1]?.line ?? 0,
+    `It should hold one JSON value, and has ${found[1] ? 'more' : 'none'}.`,
+  )
 }
 
 /** One value a line. A line that is not JSON spoils no other. */

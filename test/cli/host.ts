@@ -2,8 +2,6 @@ import { Readable } from 'node:stream'
 import type { Host, Terminal } from '../../cli/context.ts'
 import { runCommand } from '../../cli/program.ts'
 
-export { scratchFolder } from '../support/replicas.ts'
-
 type Setting = Partial<Host> & { input?: string | Uint8Array; terminal?: Terminal }
 
 /** Runs a command line in this process, from the folder `cwd`. */
