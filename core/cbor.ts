@@ -46,16 +46,6 @@ export function wireInteger(value: number | bigint): number | bigint {
   return value >= -0x1_0000_0000 && value < 0x1_0000_0000 ? Number(value) : BigInt(value)
 }
 
-export const MAJOR = { integer: 0, bytes: 2, array: 4 } as const
-
-/** Writes the start of an item in its shortest form (RFC 8949 §3), and returns where that ends. */
-export function writeHead(into: Uint8Array, at: number, major: number, argument: number): number {
-  const size = argument < 24 ? 0 : argument < 0x100 ? 1 : argument < 0x1_0000 ? 2 : argument < 0x1_0000_0000 ? 4 : 8
-  into[at] = (major << 5) | (size === 0 ? argument : 24 + 31 - Math.clz32(size))
-  for (let i = size, rest = argument; i > 0; i--, rest = Math.floor(rest / 256)) into[at + i] = rest
-  return at + 1 + size
-}
-
 // Indexed by the count of bytes that follow the first: the least value that needs that many.
 const SHORTEST = [0, 24, 0x100, 0, 0x1_0000, 0, 0, 0, 0x1_0000_0000]
 

@@ -1,5 +1,5 @@
 import { platform } from '#platform'
-import { encode, MAJOR, writeHead } from './cbor.ts'
+import { CborWriter } from './cbor-writer.ts'
 import { LIMITS, overLimit } from './limits.ts'
 import type { PublicKey } from './signature.ts'
 import { valueToWire } from './value-codec.ts'
@@ -42,34 +42,26 @@ export function makeCommit(content: CommitContent): Commit {
   return { hash, author, parents, timeMs, message, actor, body }
 }
 
-const NULL = Uint8Array.of(0xf6)
 const COPIED_BODY_BYTES = 4096
-let scratch = new Uint8Array(2 * COPIED_BODY_BYTES)
+const writer = new CborWriter()
 
-/**
- * The SHA-256 of the CBOR of [author, parents, time, message, actor, body]. The outer array is laid out here,
- * since cbor-x is slow on byte strings and bigints: it took a quarter of a small commit's time.
- */
+/** The SHA-256 of the CBOR of [author, parents, time, message, actor, body]. */
 function hashOf({ author, parents, timeMs, message, actor, body }: CommitContent): Uint8Array {
-  const messageItem = message === null ? NULL : encode(valueToWire(message))
-  const actorItem = actor === null ? NULL : encode(actor)
-  const roomBytes = 64 + 34 * parents.length + messageItem.length + actorItem.length + COPIED_BODY_BYTES
-  if (roomBytes > scratch.length) scratch = new Uint8Array(roomBytes)
-  let at = writeHead(scratch, 0, MAJOR.array, 6)
-  at = put(author.keyBytes, writeHead(scratch, at, MAJOR.bytes, author.keyBytes.length))
-  at = writeHead(scratch, at, MAJOR.array, parents.length)
-  for (const parent of parents) at = put(parent, writeHead(scratch, at, MAJOR.bytes, parent.length))
-  at = put(actorItem, put(messageItem, writeHead(scratch, at, MAJOR.integer, timeMs)))
-  at = writeHead(scratch, at, MAJOR.bytes, body.length)
-  if (body.length <= COPIED_BODY_BYTES) return platform.sha256(scratch.subarray(0, put(body, at)))
+  const out = writer.begin()
+  out.array(6)
+  out.bytes(author.keyBytes)
+  out.array(parents.length)
+  for (const parent of parents) out.bytes(parent)
+  out.integer(timeMs)
+  out.item(valueToWire(message))
+  out.item(actor)
+  out.startBytes(body.length)
+  if (body.length <= COPIED_BODY_BYTES) {
+    out.raw(body)
+    return platform.sha256(out.peek())
+  }
   const hash = platform.createSha256()
-  hash.update(scratch.subarray(0, at))
+  hash.update(out.peek())
   hash.update(body)
   return hash.digest()
-}
-
-function put(bytes: Uint8Array, at: number): number {
-  const into = scratch
-  for (let i = 0; i < bytes.length; i++) into[at + i] = bytes[i]
-  return at + bytes.length
 }

@@ -90,17 +90,21 @@ export class KeyTable {
 
   save(out: SnapshotWriter): void {
     out.number(this.#seed)
-    out.array(this.#starts, this.size + 1)
-    out.array(this.#bytes, this.#starts[this.size])
-    out.array(this.#buckets)
+    out.sharedArray(this.#starts, this.size + 1)
+    out.sharedArray(this.#bytes, this.#starts[this.size])
+    // Later keys may yet land in empty buckets. That moves no older key, so `load` need only take them out.
+    out.sharedArray(this.#buckets)
   }
 
   load(from: SnapshotReader): void {
     this.#seed = from.number() | 0
     this.#starts = from.array(Uint32Array)
     this.#bytes = from.array(Uint8Array)
-    this.#buckets = from.array(Int32Array)
-    this.size = this.#starts.length - 1
+    const size = this.#starts.length - 1
+    const buckets = from.array(Int32Array)
+    for (let i = 0; i < buckets.length; i++) if (buckets[i] > size) buckets[i] = 0
+    this.#buckets = buckets
+    this.size = size
   }
 
   /** The bucket that holds the key, or the empty one where it would go. */

@@ -2,7 +2,6 @@ import { fromHex, toHex } from './bytes.ts'
 import {
   decode,
   decodeTrusted,
-  encode,
   readBoolean,
   readBytes,
   readChoice,
@@ -12,9 +11,10 @@ import {
   scan,
   type Wire,
 } from './cbor.ts'
+import { CborWriter } from './cbor-writer.ts'
 import { malformed, WeftError } from './errors.ts'
 import { LIMITS } from './limits.ts'
-import { HASH_BYTES, type Hash, type Op, type PropertyWrites } from './ops.ts'
+import { type EntityOp, HASH_BYTES, type Hash, isEntityOp, type Op, type PropertyWrites } from './ops.ts'
 import { ACCESS_MODES, ROLES, rungOf } from './roles.ts'
 import { elementFromValue, elementToValue, pathFromValue } from './schema-codec.ts'
 import { KEY_BYTES, SIGNATURE_BYTES } from './signature.ts'
@@ -58,32 +58,73 @@ class NameTable {
   }
 }
 
+const opsWriter = new CborWriter()
+const bodyWriter = new CborWriter()
+
 export function encodeOps(ops: readonly Op[]): Uint8Array {
+  // The names come first, but are known only once the ops are written.
   const table = new NameTable()
-  const wire: Wire[] = [table.names]
-  for (const op of ops) wire.push(opToWire(op, table))
-  const body = encode(wire)
+  opsWriter.begin()
+  for (const op of ops) {
+    if (isEntityOp(op)) writeEntityOp(opsWriter, op, table)
+    else opsWriter.item(otherOpToWire(op))
+  }
+  bodyWriter.begin().array(1 + ops.length)
+  bodyWriter.item(table.names)
+  bodyWriter.raw(opsWriter.peek())
+  const body = bodyWriter.take()
   if (body.length > LIMITS.commitItems) scan(body, 'commitItems')
   return body
 }
 
-function opToWire(op: Op, table: NameTable): Wire {
+function writeEntityOp(out: CborWriter, op: EntityOp, table: NameTable): void {
   switch (op.kind) {
     case 'addNode':
-      return withProperties([ADD_NODE, op.id, op.fresh, op.labels.map((label) => table.positionOf(label))], op, table)
+      startOp(out, ADD_NODE, op.id, op.keys.length)
+      out.item(op.fresh)
+      out.array(op.labels.length)
+      for (const label of op.labels) out.integer(table.positionOf(label))
+      writeProperties(out, op, table)
+      return
     case 'addEdge':
-      return withProperties([ADD_EDGE, op.id, op.fresh, table.positionOf(op.type), op.from, op.to], op, table)
+      startOp(out, ADD_EDGE, op.id, op.keys.length)
+      out.item(op.fresh)
+      out.integer(table.positionOf(op.type))
+      out.text(op.from)
+      out.text(op.to)
+      writeProperties(out, op, table)
+      return
     case 'remove':
-      return [op.entity === 'node' ? REMOVE_NODE : REMOVE_EDGE, op.id]
+      startOp(out, op.entity === 'node' ? REMOVE_NODE : REMOVE_EDGE, op.id, 0)
+      return
     case 'setProperty':
-      return [
-        op.entity === 'node' ? SET_NODE_PROPERTY : SET_EDGE_PROPERTY,
-        op.id,
-        table.positionOf(op.key),
-        valueToWire(op.value),
-      ]
+      startOp(out, op.entity === 'node' ? SET_NODE_PROPERTY : SET_EDGE_PROPERTY, op.id, 0)
+      out.integer(table.positionOf(op.key))
+      out.item(valueToWire(op.value))
+      return
     case 'setLabel':
-      return [SET_LABEL, op.id, table.positionOf(op.label), op.present]
+      startOp(out, SET_LABEL, op.id, 0)
+      out.integer(table.positionOf(op.label))
+      out.item(op.present)
+      return
+  }
+}
+
+function startOp(out: CborWriter, code: number, id: string, properties: number): void {
+  out.array(LENGTHS[code] + 2 * properties)
+  out.integer(code)
+  out.text(id)
+}
+
+function writeProperties(out: CborWriter, { keys, values }: PropertyWrites, table: NameTable): void {
+  for (let i = 0; i < keys.length; i++) {
+    out.integer(table.positionOf(keys[i]))
+    out.item(valueToWire(values[i]))
+  }
+}
+
+function otherOpToWire(op: Exclude<Op, EntityOp>): Wire {
+  switch (op.kind) {
     case 'defineSchema':
       return [DEFINE_SCHEMA, valueToWire(elementToValue(op.element))]
     case 'dropSchema':
@@ -101,11 +142,6 @@ function opToWire(op: Op, table: NameTable): Wire {
     case 'tag':
       return [TAG, op.name, op.heads?.map(fromHex) ?? null]
   }
-}
-
-function withProperties(wire: Wire[], { keys, values }: PropertyWrites, table: NameTable): Wire {
-  for (let i = 0; i < keys.length; i++) wire.push(table.positionOf(keys[i]), valueToWire(values[i]))
-  return wire
 }
 
 /** Throws MALFORMED, LIMIT_EXCEEDED or FORMAT_TOO_NEW. `trusted` skips the scan, for a body that is in the log. */

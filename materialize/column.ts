@@ -9,11 +9,17 @@ export const NEVER_WRITTEN = -2
 export const ERASED = -1
 
 const NULL = 0
-const NUMBER = 1
-const OBJECT = 2
-const TRUE = 3
-const FALSE = 4
-const WHOLE_FLOAT = 5
+const INT = 1
+const WORD = 2
+const NUMBER = 3
+const OBJECT = 4
+const TRUE = 5
+const FALSE = 6
+const WHOLE_FLOAT = 7
+
+// A column's first short strings are kept once and numbered, as a status or a country comes again and again.
+const MAX_WORDS = 1024
+const MAX_WORD_LENGTH = 64
 
 // Dense storage is given up when under 1 cell in 32 is used, and taken up again at 1 in 8.
 const SPARSE_RATIO = 32
@@ -37,8 +43,11 @@ export class Column implements Reversible<Value> {
   private highest = -1
   private tags: Uint8Array = NO_BYTES
   private stamps: Int32Array = NO_INTS
+  private ints: Int32Array = NO_INTS
   private numbers: Float64Array = NO_NUMBERS
   private objects: Value[] = []
+  private words: string[] = []
+  private wordNumbers: Map<string, number> | undefined = undefined
 
   constructor(
     readonly space: SlotSpace,
@@ -50,6 +59,8 @@ export class Column implements Reversible<Value> {
     const cell = this.cellOf(slot)
     if (cell < 0) return null
     const tag = this.tags[cell]
+    if (tag === INT) return this.ints[cell]
+    if (tag === WORD) return this.words[this.ints[cell]]
     if (tag === NUMBER) return this.numbers[cell]
     if (tag === OBJECT) return this.objects[cell]
     if (tag === NULL) return null
@@ -91,8 +102,10 @@ export class Column implements Reversible<Value> {
     if (this.cells) out.array(Int32Array.from(this.cells.keys()))
     out.array(this.tags, length)
     out.array(this.stamps, length)
+    out.array(this.ints, Math.min(length, this.ints.length))
     out.array(this.numbers, Math.min(length, this.numbers.length))
     out.values(this.objects)
+    out.values(this.words)
   }
 
   load(from: SnapshotReader): void {
@@ -103,8 +116,10 @@ export class Column implements Reversible<Value> {
     if (sparse) this.cells = new Map(Array.from(from.array(Int32Array), (slot, cell) => [slot, cell]))
     this.tags = from.array(Uint8Array)
     this.stamps = from.array(Int32Array)
+    this.ints = from.array(Int32Array)
     this.numbers = from.array(Float64Array)
     this.objects = from.values()
+    this.words = from.values()
   }
 
   private cellOf(slot: Slot): number {
@@ -116,18 +131,45 @@ export class Column implements Reversible<Value> {
   private fill(cell: number, value: Value, stamp: number): void {
     if (this.tags[cell] === OBJECT) this.objects[cell] = null
     this.stamps[cell] = stamp - NEVER_WRITTEN
-    if (typeof value === 'number' || value instanceof Float) {
-      if (cell >= this.numbers.length) this.numbers = withRoom(this.numbers, this.tags.length)
-      this.numbers[cell] = typeof value === 'number' ? value : value.value
-      this.tags[cell] = typeof value === 'number' ? NUMBER : WHOLE_FLOAT
-    } else if (value === null || typeof value === 'boolean') {
-      this.tags[cell] = value === null ? NULL : value ? TRUE : FALSE
-    } else {
-      // Padded, since V8 turns an array with holes into a slow dictionary.
-      while (this.objects.length < cell) this.objects.push(null)
-      this.objects[cell] = value
-      this.tags[cell] = OBJECT
-    }
+    if (value === null || typeof value === 'boolean') this.tags[cell] = value === null ? NULL : value ? TRUE : FALSE
+    else if (typeof value === 'number') {
+      if (Object.is(value | 0, value)) this.fillInt(cell, INT, value)
+      else this.fillNumber(cell, NUMBER, value)
+    } else if (typeof value === 'string') {
+      const word = this.wordNumberOf(value)
+      if (word === undefined) this.fillObject(cell, value)
+      else this.fillInt(cell, WORD, word)
+    } else if (value instanceof Float) this.fillNumber(cell, WHOLE_FLOAT, value.value)
+    else this.fillObject(cell, value)
+  }
+
+  private fillInt(cell: number, tag: number, value: number): void {
+    if (cell >= this.ints.length) this.ints = withRoom(this.ints, this.tags.length)
+    this.ints[cell] = value
+    this.tags[cell] = tag
+  }
+
+  private fillNumber(cell: number, tag: number, value: number): void {
+    if (cell >= this.numbers.length) this.numbers = withRoom(this.numbers, this.tags.length)
+    this.numbers[cell] = value
+    this.tags[cell] = tag
+  }
+
+  private fillObject(cell: number, value: Value): void {
+    // Padded, since V8 turns an array with holes into a slow dictionary.
+    while (this.objects.length < cell) this.objects.push(null)
+    this.objects[cell] = value
+    this.tags[cell] = OBJECT
+  }
+
+  private wordNumberOf(text: string): number | undefined {
+    if (text.length > MAX_WORD_LENGTH) return undefined
+    const { words } = this
+    this.wordNumbers ??= new Map(words.map((word, number) => [word, number]))
+    const number = this.wordNumbers.get(text)
+    if (number !== undefined || words.length === MAX_WORDS) return number
+    this.wordNumbers.set(text, words.length)
+    return words.push(text) - 1
   }
 
   private makeCell(slot: Slot): number {
@@ -157,6 +199,7 @@ export class Column implements Reversible<Value> {
     this.cells = cells
     this.tags = NO_BYTES
     this.stamps = NO_INTS
+    this.ints = NO_INTS
     this.numbers = NO_NUMBERS
     this.objects = []
     const move = (slot: Slot) => {

@@ -1,7 +1,7 @@
 import type { EntityKind } from '../core/entities.ts'
 import type { CommitIndex, History } from '../core/history.ts'
 import { type AddEdge, type AddNode, type EntityOp, entityOf, isEntityOp, type Op } from '../core/ops.ts'
-import { SnapshotReader, SnapshotWriter } from '../core/snapshot.ts'
+import { type SnapshotReader, SnapshotWriter } from '../core/snapshot.ts'
 import { counting, historiesOf, readHistories, type Task } from './entity-history.ts'
 import type { Fault } from './faults.ts'
 import { Graph } from './graph.ts'
@@ -62,7 +62,7 @@ export class Materializer {
   fork(history: History): Materializer {
     const out = new SnapshotWriter()
     this.save(out)
-    return new Materializer(history, new SnapshotReader(out.finish()))
+    return new Materializer(history, out.reader())
   }
 
   savepoint(): Savepoint {

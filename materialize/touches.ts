@@ -47,7 +47,7 @@ export class Touches {
   }
 
   save(out: SnapshotWriter): void {
-    out.array(this.#links, this.length)
+    out.sharedArray(this.#links, this.length)
   }
 
   load(from: SnapshotReader): void {

@@ -101,7 +101,7 @@ export class Ancestry {
 
   save(out: SnapshotWriter): void {
     for (const array of [this.#chains, this.#floors, this.#vectors]) out.array(array, this.#size)
-    out.array(this.#pool, this.#poolUsed)
+    out.sharedArray(this.#pool, this.#poolUsed)
     out.values(this.#chainTips)
   }
 

@@ -4,7 +4,7 @@ import { SnapshotReader } from '../core/snapshot.ts'
 import { damaged, type Store } from './store.ts'
 
 /** Changes with the layout of anything that `save` writes. Checkpoints of another layout are ignored, and rebuilt. */
-const LAYOUT = 1
+const LAYOUT = 2
 const MANIFEST = 'checkpoint'
 const PAGES = 'page/'
 const PAGES_PER_READ = 16
@@ -31,18 +31,17 @@ export async function readCheckpoint(store: Store, storedSegments: number): Prom
     if (!values?.every((value) => value !== undefined)) return undefined
     pages.push(...values)
   }
-  return new SnapshotReader(pages)
+  return new SnapshotReader(() => pages.shift())
 }
 
-/** The manifest goes last, so a crash leaves the older checkpoint in force. Takes over `pages`. */
-export async function writeCheckpoint(store: Store, segments: number, pages: Uint8Array[]): Promise<void> {
+/** The manifest goes last, so a crash leaves the older checkpoint in force. */
+export async function writeCheckpoint(store: Store, segments: number, pages: Iterable<Uint8Array>): Promise<void> {
   const stale: string[] = []
   for await (const keys of store.keys(PAGES)) stale.push(...keys)
   const generation =
     1 + stale.reduce((highest, key) => Math.max(highest, Number.parseInt(key.slice(PAGES.length), 10) || 0), 0)
-  const pageCount = pages.length
-  for (let page = 0; page < pageCount; page++)
-    await store.write([[pageKey(generation, page), pages.shift() as Uint8Array]], false)
+  let pageCount = 0
+  for (const page of pages) await store.write([[pageKey(generation, pageCount++), page]], false)
   const manifest = encode([LAYOUT, segments, generation, pageCount].map(wireInteger))
   await store.write([[MANIFEST, manifest], ...stale.map((key) => [key, null] as const)], false)
 }

@@ -108,9 +108,9 @@ export class Dag {
     this.ancestry.save(out)
     out.value([this.heads, this.authors.map(({ key }) => key), this.authorTips])
     out.array(this.#authorOf, this.size)
-    out.array(this.#times, this.size)
-    out.array(this.#parentStarts, this.size + 1)
-    out.array(this.#parents, this.#parentStarts[this.size])
+    out.sharedArray(this.#times, this.size)
+    out.sharedArray(this.#parentStarts, this.size + 1)
+    out.sharedArray(this.#parents, this.#parentStarts[this.size])
   }
 
   load(from: SnapshotReader): void {

@@ -1,16 +1,7 @@
 import { platform } from '#platform'
 import { compareBytes, concatBytes, equalBytes, toHex } from '../core/bytes.ts'
-import {
-  decode,
-  encode,
-  readBytes,
-  readChoice,
-  readInteger,
-  readList,
-  readText,
-  type Wire,
-  wireInteger,
-} from '../core/cbor.ts'
+import { decode, readBytes, readChoice, readInteger, readList, readText, type Wire } from '../core/cbor.ts'
+import { CborWriter } from '../core/cbor-writer.ts'
 import { type Author, type Commit, MAX_TIME_MS, makeCommit } from '../core/commit.ts'
 import { malformed } from '../core/errors.ts'
 import { KeyTable, NONE } from '../core/key-table.ts'
@@ -50,26 +41,33 @@ export function parentPositions(commits: readonly Commit[]): number[][] {
   })
 }
 
+const writer = new CborWriter()
+
 /** The bytes that are stored and sent: "Segments" in docs/format.md. */
 export function packSegment({ commits, signatures }: Segment): Uint8Array {
   const authors = new Map<string, number>()
   const keys: Uint8Array[] = []
-  const positions = parentPositions(commits)
-  const rows = commits.map(({ author, parents, timeMs, message, actor, body }, position): Wire => {
+  for (const { author } of commits)
     if (!authors.has(author.key)) authors.set(author.key, keys.push(author.keyBytes) - 1)
-    const links = positions[position].map((parent, i) => (parent === NONE ? parents[i] : position - parent))
-    const sinceMs = timeMs - (position === 0 ? 0 : commits[position - 1].timeMs)
-    const follows = links.length === 1 && links[0] === 1
-    return [
-      authors.get(author.key) as number,
-      follows ? null : links,
-      wireInteger(sinceMs),
-      valueToWire(message),
-      actor,
-      body,
-    ]
-  })
-  const payload = encode([keys, rows, [...signatures].sort(([a], [b]) => a - b)])
+  const positions = parentPositions(commits)
+  const out = writer.begin()
+  out.array(3)
+  out.item(keys)
+  out.array(commits.length)
+  for (let position = 0; position < commits.length; position++) {
+    const { author, parents, timeMs, message, actor, body } = commits[position]
+    const within = positions[position]
+    const follows = position > 0 && within.length === 1 && within[0] === position - 1
+    out.array(6)
+    out.integer(authors.get(author.key) as number)
+    out.item(follows ? null : within.map((parent, i) => (parent === NONE ? parents[i] : position - parent)))
+    out.integer(timeMs - (position === 0 ? 0 : commits[position - 1].timeMs))
+    out.item(valueToWire(message))
+    out.item(actor)
+    out.bytes(body)
+  }
+  out.item([...signatures].sort(([a], [b]) => a - b))
+  const payload = out.peek()
   const deflated = payload.length < MIN_DEFLATE_BYTES ? payload : platform.deflate(payload)
   const smaller = deflated.length < payload.length
   return concatBytes([Uint8Array.of(FORMAT, smaller ? DEFLATED : PLAIN), smaller ? deflated : payload])

@@ -49,9 +49,8 @@ export class Checkpointer {
     this.#commits = log.dag.size
     const segments = log.segments.count
     this.#segments = segments
-    const pages = out.finish()
     const writing = Promise.all([this.#writing, log.flush()])
-      .then(() => writeCheckpoint(log.store, segments, pages))
+      .then(() => writeCheckpoint(log.store, segments, out.pages()))
       .catch((error) =>
         this.warn(`A checkpoint could not be stored, so the next open will be slower. ${messageOf(error)}`),
       )

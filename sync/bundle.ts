@@ -3,7 +3,7 @@ import { invalidArgument } from '../core/arguments.ts'
 import { WeftError } from '../core/errors.ts'
 import type { CommitIndex } from '../core/history.ts'
 import { NONE } from '../core/key-table.ts'
-import { SnapshotReader, SnapshotWriter } from '../core/snapshot.ts'
+import { SnapshotWriter } from '../core/snapshot.ts'
 import { admit, differentGraphs, graphIdFor, MissingParents } from '../oplog/admission.ts'
 import { Dag } from '../oplog/dag.ts'
 import type { Log } from '../oplog/log.ts'
@@ -112,7 +112,7 @@ function rehearsal(log: Log): (packed: Uint8Array) => void {
   const out = new SnapshotWriter()
   log.dag.save(out)
   log.members.save(out)
-  const copy = new SnapshotReader(out.finish())
+  const copy = out.reader()
   const dag = new Dag()
   const members = new Membership(dag)
   dag.load(copy)

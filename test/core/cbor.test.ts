@@ -3,6 +3,7 @@ import fc from 'fast-check'
 import { expect, test } from 'vitest'
 import { compareText, fromHex, longerThan, toHex } from '../../core/bytes.ts'
 import { decode, encode, wireInteger } from '../../core/cbor.ts'
+import { CborWriter } from '../../core/cbor-writer.ts'
 import { MAX_TIME_MS, makeCommit } from '../../core/commit.ts'
 import { KeyTable, NONE } from '../../core/key-table.ts'
 import { valueFromWire, valueToWire } from '../../core/value-codec.ts'
@@ -39,6 +40,21 @@ test('cbor-x writes the subset as a separate encoder does', () => {
     fc.property(wire, (item) => toHex(encode(item)) === toHex(cbor(item))),
     seeded,
   )
+})
+
+test('so does the item writer, and what it has handed out stays as it was', () => {
+  const writer = new CborWriter()
+  const large = fc.nat(2 ** 21).map((length) => new Uint8Array(length).fill(length))
+  const items = [
+    ...fc.sample(wire, seeded),
+    ...fc.sample(large, { seed: 1, numRuns: 9 }),
+    ...fc.sample(fc.maxSafeInteger(), seeded),
+  ]
+  const written = items.map((item) => {
+    writer.begin().item(item)
+    return writer.take()
+  })
+  expect(written.map((bytes) => sha256(bytes))).toEqual(items.map((item) => sha256(cbor(item))))
 })
 
 test("a commit's hash is that of its CBOR, whatever the size of each part", () => {

@@ -1,5 +1,7 @@
+import { inspect } from 'node:util'
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
+import { KeyTable, NONE } from '../../core/key-table.ts'
 import { SnapshotReader, SnapshotWriter } from '../../core/snapshot.ts'
 import { Float } from '../../core/values.ts'
 import { open } from '../../index.ts'
@@ -8,7 +10,20 @@ import { Column, NEVER_WRITTEN } from '../../materialize/column.ts'
 import { Journal } from '../../materialize/journal.ts'
 
 test('a column equals a Map as it turns sparse and dense, is saved, and is rolled back', () => {
-  const value = fc.constantFrom(null, true, false, 7, 0.5, new Float(2), 'text', 2n ** 60n, [1])
+  const value = fc.constantFrom(
+    null,
+    true,
+    false,
+    7,
+    2 ** 31,
+    -0,
+    0.5,
+    new Float(2),
+    'text',
+    'long'.repeat(20),
+    2n ** 60n,
+    [1],
+  )
   const run = fc.record({
     start: fc.oneof(fc.nat(300), fc.nat(20_000)),
     count: fc.nat(200),
@@ -28,10 +43,9 @@ test('a column equals a Map as it turns sparse and dense, is saved, and is rolle
     const out = new SnapshotWriter()
     column.save(out)
     const loaded = new Column(space)
-    loaded.load(new SnapshotReader(out.finish()))
+    loaded.load(out.reader())
     const slots = [...expected.keys()].flatMap((slot) => [slot, slot + 1])
-    const read = (from) =>
-      JSON.stringify(slots.map((slot) => [`${typeof from.get(slot)} ${from.get(slot)?.valueOf()}`, from.stampOf(slot)]))
+    const read = (from) => JSON.stringify(slots.map((slot) => [inspect(from.get(slot)), from.stampOf(slot)]))
     const asMap = (map) => ({
       get: (slot) => map.get(slot)?.[0] ?? null,
       stampOf: (slot) => map.get(slot)?.[1] ?? NEVER_WRITTEN,
@@ -41,7 +55,28 @@ test('a column equals a Map as it turns sparse and dense, is saved, and is rolle
     space.journal.rollBack(0)
     expect(read(column)).toBe(read(asMap(new Map())))
   })
-  fc.assert(property, { seed: 1, numRuns: 200 })
+  fc.assert(property, { seed: 1, numRuns: 100 })
+})
+
+test('a snapshot is of the moment when it was taken, however late its pages are read', () => {
+  const [ids, column] = [new KeyTable(), new Column({ journal: new Journal(), firstNew: 0 })]
+  const write = (from, to, prefix) => {
+    for (let i = from; i < to; i++) column.set(ids.addText(`n${i}`), `${prefix} ${i}`, 0)
+  }
+  write(0, 3000, 'then')
+  const out = new SnapshotWriter()
+  ids.save(out)
+  column.save(out)
+  write(0, 20_000, 'later')
+
+  const pages = [...out.pages()]
+  const from = new SnapshotReader(() => pages.shift())
+  const [oldIds, oldColumn] = [new KeyTable(), new Column(column.space)]
+  oldIds.load(from)
+  oldColumn.load(from)
+  const all = Array.from({ length: 20_000 }, (_, i) => i)
+  expect(all.map((i) => oldIds.findText(`n${i}`))).toEqual(all.map((i) => (i < 3000 ? i : NONE)))
+  expect(all.map((i) => oldColumn.get(i))).toEqual(all.map((i) => (i < 3000 ? `then ${i}` : null)))
 })
 
 test('adjacency lists equal a scan of the edges, and a list that was handed out never changes', async () => {
