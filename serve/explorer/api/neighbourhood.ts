@@ -1,0 +1,78 @@
+import { missingEnds, type Subgraph, subgraphOf } from '../subgraph.ts'
+import type { Entity, GraphNode, Value } from '../values.ts'
+import { get, type Reading } from './client.ts'
+import { select } from './cypher.ts'
+
+/** A node's edges: all of them, or those of one type in one direction. */
+export interface Expansion {
+  readonly id: string
+  readonly type: string | null
+  readonly outgoing: boolean | null
+}
+
+export const EXPANSION_EDGES = 100
+export const JOINING_EDGES = 2000
+
+const EXPAND = `UNWIND $expansions AS wanted MATCH (n) WHERE elementId(n) = wanted.id
+CALL (n, wanted) {
+  MATCH (n)-[r]-(m) WHERE wanted.type IS NULL OR (type(r) = wanted.type AND (startNode(r) = n) = wanted.outgoing)
+  RETURN r, m LIMIT ${EXPANSION_EDGES}
+} RETURN n, r, m`
+const NODES = 'UNWIND $ids AS id MATCH (n) WHERE elementId(n) = id RETURN n'
+const JOINING = `UNWIND $ids AS id MATCH (n) WHERE elementId(n) = id
+MATCH (n)-[r]->(m) WHERE elementId(m) IN $ids RETURN r LIMIT ${JOINING_EDGES}`
+
+export async function readNodes(ids: readonly string[], reading: Reading): Promise<GraphNode[]> {
+  return ids.length > 0 ? (await select<[GraphNode]>(NODES, { ids }, reading)).flat() : []
+}
+
+/** What to draw for a result: its own nodes and edges, the ends of those edges, and what the user has expanded. */
+export async function completeGraph(own: Subgraph, expansions: readonly Expansion[], reading: Reading) {
+  // A result of nodes alone would be a heap of dots.
+  const joins = own.edges.size === 0 && own.nodes.size > 0
+  const [joining, found, expanded] = await Promise.all([
+    joins ? select(JOINING, { ids: [...own.nodes.keys()] }, reading) : [],
+    readNodes(missingEnds(own), reading),
+    expansions.length > 0 ? select(EXPAND, { expansions }, reading) : [],
+  ])
+  const subgraph = subgraphOf([[...own.nodes.values(), ...own.edges.values()], joining, found, expanded])
+  return { subgraph, cut: joining.length === JOINING_EDGES }
+}
+
+export interface Blame {
+  readonly key: string
+  readonly actor: string | null
+  readonly commit: string
+  readonly author: string
+  readonly authorName: string | null
+  readonly time: string
+}
+
+export interface Details {
+  /** Undefined if this version of the graph doesn't have it. */
+  readonly entity: Entity | undefined
+  readonly blame: ReadonlyMap<string, Blame>
+  readonly edges: readonly { type: string; outgoing: boolean; count: number }[]
+}
+
+export async function readDetails({ kind, id }: Entity, reading: Reading): Promise<Details> {
+  const match = `MATCH ${kind === 'node' ? '(x)' : '()-[x]->()'} WHERE elementId(x) = $id`
+  const ask = <Row extends Value[]>(rest: string) => select<Row>(`${match} ${rest}`, { id }, reading)
+  const [found, edges] = await Promise.all([
+    ask<[Entity]>('RETURN x'),
+    kind === 'node'
+      ? ask<[string, boolean, number]>(
+          'MATCH (x)-[r]-() RETURN type(r), startNode(r) = x, count(*) AS n ORDER BY n DESC',
+        )
+      : [],
+  ])
+  const entity = found[0]?.[0]
+  const { blame } = entity
+    ? await get<{ blame: Blame[] }>(`${kind}s/${encodeURIComponent(id)}/blame`, reading)
+    : { blame: [] }
+  return {
+    entity,
+    blame: new Map(blame.map((write) => [write.key, write])),
+    edges: edges.map(([type, outgoing, count]) => ({ type, outgoing, count })),
+  }
+}

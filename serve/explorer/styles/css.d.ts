@@ -1,0 +1,2 @@
+// Vite bundles the style sheets that are imported.
+declare module '*.css'
