@@ -28,3 +28,19 @@ export function figure(value, unit = '') {
   const digits = value >= 100 ? { maximumFractionDigits: 0 } : { maximumSignificantDigits: 3 }
   return `${value.toLocaleString('en-US', digits)} ${unit}`.trim()
 }
+
+/** Resolves to the ms that `work` took, and its value. */
+export async function timed(work) {
+  const startMs = performance.now()
+  const value = await work()
+  return [performance.now() - startMs, value]
+}
+
+/** Needs --expose-gc. The pauses let V8 hand freed pages back. */
+export async function settledResidentBytes() {
+  for (let i = 0; i < 3; i++) {
+    globalThis.gc()
+    await new Promise((resolve) => setTimeout(resolve, 100))
+  }
+  return process.memoryUsage.rss()
+}

@@ -1,7 +1,8 @@
-// npm run bench -- [SUITE...] [--data DIR] [--quick]. Prints Markdown tables. docs/performance.md has the method.
+// npm run bench -- [SUITE...] [--data DIR] [--quick]. docs/performance.md has the method.
 import { readdirSync } from 'node:fs'
 import { cpus, totalmem } from 'node:os'
 import { parseArgs } from 'node:util'
+import { publish, toMarkdown } from './report.js'
 
 const options = { data: { type: 'string' }, quick: { type: 'boolean' } }
 const { values, positionals } = parseArgs({ options, allowPositionals: true })
@@ -12,16 +13,13 @@ if (unknown) {
   process.exit(2)
 }
 
-console.log(
-  `${cpus().length} cores of ${cpus()[0].model}, ${Math.round(totalmem() / 2 ** 30)} GiB, Node ${process.version}`,
-)
+const data = values.data ?? process.env.WEFT_DATA
+const machine = `${cpus().length} cores of ${cpus()[0].model}, ${Math.round(totalmem() / 2 ** 30)} GiB, Node ${process.version}`
+console.log(machine)
 for (const name of positionals.length > 0 ? positionals : suites) {
   const { default: run } = await import(`./suites/${name}.js`)
-  for (const { title, columns, rows } of await run({
-    data: values.data ?? process.env.WEFT_DATA,
-    quick: values.quick,
-  })) {
-    const lines = [columns, columns.map((_, i) => (i === 0 ? '---' : '--:')), ...rows]
-    console.log(`\n### ${title}\n\n${lines.map((cells) => `| ${cells.join(' | ')} |`).join('\n')}`)
-  }
+  const markdown = (await run({ data, quick: values.quick })).map(toMarkdown).join('\n\n')
+  console.log(`\n${markdown}`)
+  // A run that is cut down must not replace the whole one.
+  if (data && !values.quick) publish({ [name]: markdown, machine })
 }

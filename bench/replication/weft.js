@@ -11,6 +11,7 @@ export default () => ({
   read: (db, ids, key) => ids.map((id) => db.graph.node(id).properties[key]),
   clone: (db) => clone(db),
   cloneBytes: (db) => db.bundle(),
+  sendsDeflated: true,
   async heal(a, b) {
     const { bytesSent, bytesReceived } = await a.sync(b)
     return bytesSent + bytesReceived

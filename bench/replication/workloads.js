@@ -1,16 +1,11 @@
 // Each workload checks what it reads back, so a figure counts only with the right answer.
 import assert from 'node:assert/strict'
 import { deflateRawSync } from 'node:zlib'
+import { settledResidentBytes, timed } from '../harness.js'
 
 const entity = (i) => ({ id: `n${i}`, properties: { name: `node-${i}`, status: i % 3 ? 'active' : 'idle', seq: i } })
 const range = (start, count) => Array.from({ length: count }, (_, i) => start + i)
 const idsUpTo = (count) => range(0, count).map((i) => `n${i}`)
-
-async function timed(work) {
-  const startMs = performance.now()
-  const value = await work()
-  return [performance.now() - startMs, value]
-}
 
 async function load(library, doc, count) {
   for (let start = 0; start < count; start += 1000) await library.add(doc, range(start, 1000).map(entity))
@@ -21,14 +16,6 @@ async function checked(library, doc, count, figure) {
   assert.deepEqual(library.read(doc, idsUpTo(count), 'seq'), range(0, count))
   await library.close?.(doc)
   return figure
-}
-
-async function settledResidentBytes() {
-  for (let i = 0; i < 3; i++) {
-    globalThis.gc()
-    await new Promise((resolve) => setTimeout(resolve, 100))
-  }
-  return process.memoryUsage.rss()
 }
 
 /** Each takes (library, entities in the large graph, a new path), and gives one figure. */
@@ -89,7 +76,7 @@ export const WORKLOADS = {
 
   async deflated(library, size) {
     const bytes = await library.cloneBytes(await load(library, await library.create(), size))
-    return Math.min(bytes.length, deflateRawSync(bytes).length)
+    return library.sendsDeflated ? bytes.length : Math.min(bytes.length, deflateRawSync(bytes).length)
   },
 
   async heal(library) {

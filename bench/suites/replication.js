@@ -4,6 +4,7 @@ const script = (name) => new URL(`../replication/${name}.js`, import.meta.url)
 
 export default async ({ quick }) => {
   const size = quick ? 10_000 : 100_000
+  const tenthSize = 10_000
   const runs = quick ? 1 : 3
   const [all, tenth] = [figure(size), figure(size / 10)]
   // The workload, its words, its unit, and the ratio to aim for.
@@ -15,20 +16,23 @@ export default async ({ quick }) => {
     ['open', `Open the ${all} from disk, and read each by id`, 'ms', 0.2],
     ['memory', 'Resident memory per entity (Weft on disk)', 'B', 0.33],
     ['sent', 'Size of that clone, as sent', 'KB', 0.2],
-    ['deflated', 'The same, deflated', 'KB', 1.3],
+    ['deflated', "The same, with the peers' deflated", 'KB', 1.3],
     ['heal', 'Size of a sync after 500 commits on each side', 'KB', 0.3],
   ]
   const rows = workloads.map(([workload, title, unit, target]) => {
     // Sizes don't vary, and memory needs a fresh process, since a WASM heap never shrinks.
     const timed = unit === 'ms' && !quick
-    const measure = (library, layout, once) =>
-      runAlone(script('measure'), library, layout, workload, size, ...(once ? ['once'] : []))
-    // A peer's better layout counts. One run picks it, since the slower one can take a minute.
-    const peers = ['yjs', 'loro'].map((peer) => {
-      const [nested, flat] = ['nested', 'flat'].map((layout) => ({ layout, ...measure(peer, layout, true) }))
-      const better = nested.first < flat.first ? nested : flat
-      return timed ? measure(peer, better.layout, false) : better
-    })
+    const measure = (library, layout, once, count = size) =>
+      runAlone(script('measure'), library, layout, workload, count, ...(once ? ['once'] : []))
+    // A peer's better layout counts. One run at a tenth of the size picks it, as the worse can take minutes.
+    const better = (peer) =>
+      ['nested', 'flat']
+        .map((layout) => ({ layout, ...measure(peer, layout, true, tenthSize) }))
+        .reduce((a, b) => (a.first < b.first ? a : b))
+    const peers = ['yjs', 'loro'].map((peer) => measure(peer, better(peer).layout, !timed))
+    // Automerge is too slow for the whole size, so its figure is that one run's, scaled.
+    const scaled = better('automerge').first * (workload === 'memory' || workload === 'heal' ? 1 : size / tenthSize)
+    peers.push({ first: scaled, warm: scaled })
     const weft = measure('weft', '', !timed)
     const ratio = (run) => (weft[run] / Math.min(...peers.map((peer) => peer[run]))).toFixed(2)
     const figures = [weft, ...peers].map(({ warm }) => figure(warm / (unit === 'KB' ? 1000 : 1), unit))
@@ -39,9 +43,12 @@ export default async ({ quick }) => {
   const [floor, awaited, together] = ['floor', 'awaited', 'together'].map((way) =>
     median(durable.map((run) => run[way])),
   )
-  const { loadMs, peakBytes } = runAlone(script('large'), size * 10)
   return [
-    { title: 'Replication', columns: ['Workload', 'Weft', 'Yjs', 'Loro', 'Ratio', 'First run', 'Target'], rows },
+    {
+      title: 'Replication',
+      columns: ['Workload', 'Weft', 'Yjs', 'Loro', 'Automerge', 'Ratio', 'First run', 'Target'],
+      rows,
+    },
     {
       title: 'Durable writes',
       columns: ['Write', 'Each', 'Ratio', 'Target'],
@@ -49,17 +56,6 @@ export default async ({ quick }) => {
         ['The floor: one signature, and one LevelDB put with fsync', figure(floor, 'µs'), '', ''],
         ['Awaited one by one', figure(awaited, 'µs'), `${(awaited / floor).toFixed(2)} of the floor`, '1.3'],
         [`${tenth} issued together`, figure(together, 'µs'), `${(together / awaited).toFixed(2)} of awaited`, '0.1'],
-      ],
-    },
-    {
-      title: 'A large graph',
-      columns: ['Graph', 'Load, on disk', 'Peak resident memory'],
-      rows: [
-        [
-          `${figure(size * 10)} nodes and ${figure(size * 50)} edges`,
-          figure(loadMs / 1000, 's'),
-          figure(peakBytes / 1e6, 'MB'),
-        ],
       ],
     },
   ]
