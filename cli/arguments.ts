@@ -8,6 +8,15 @@ export function positiveInteger(text: string): number {
   throw new InvalidArgumentError('It must be a whole number above 0.')
 }
 
+const UNITS_MS: Record<string, number> = { s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 }
+
+/** A length of time, such as `30m` or `7d`. */
+export function timeMs(text: string): number {
+  const [, count, unit] = /^(\d+(?:\.\d+)?)([smhd])$/.exec(text) ?? []
+  if (Number(count) > 0) return Number(count) * UNITS_MS[unit]
+  throw new InvalidArgumentError('Give a number above 0, followed by s, m, h or d.')
+}
+
 /** For an option that may be given many times. */
 export function repeated(text: string, earlier: string[] = []): string[] {
   return [...earlier, text]

@@ -57,7 +57,7 @@ export const CATALOG: Record<string, Record<string, Entry>> = {
   },
   'Files:': {
     import: {
-      summary: 'Load CSV, JSON, GraphML or Cypher files',
+      summary: 'Load CSV, JSON, GraphML, DOT or Cypher files',
       examples: [
         'weft import Person.csv Person_knows_Person.csv',
         'weft import staff.csv --label Person --id email --dry-run',
@@ -83,12 +83,23 @@ export const CATALOG: Record<string, Record<string, Entry>> = {
       load: async () => (await import('./commands/bundle.ts')).bundle,
     },
     serve: {
-      summary: 'Let peers sync with this replica over the network',
+      summary: 'Serve the replica to peers, HTTP clients, Neo4j drivers and a browser',
       examples: [
         'weft serve',
+        'weft serve --bolt --limit queryTime=5000',
         'weft serve --host 0.0.0.0 --cert cert.pem --key key.pem --url https://example.org:7447',
       ],
       load: async () => (await import('./commands/serve.ts')).serve,
+    },
+    mcp: {
+      summary: 'Give an agent the graph as a memory, over MCP',
+      examples: ['weft -d memory mcp', 'weft -d memory mcp --write --name planner --peer wss://example.org:7447'],
+      load: async () => (await import('./commands/mcp.ts')).mcp,
+    },
+    token: {
+      summary: 'Create, list or revoke the tokens for HTTP and Bolt',
+      examples: ['weft token create ci --role write --expires 30d', 'weft token list', 'weft token revoke ci'],
+      load: async () => (await import('./commands/token.ts')).token,
     },
   },
   'Schema and members:': {

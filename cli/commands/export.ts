@@ -14,8 +14,6 @@ import { LocalSession, parameterOption, type StatementFlags } from '../statement
 
 const EXTENSIONS = new Map<string, ExportFormat>([
   ['xml', 'graphml'],
-  ['dot', 'dot'],
-  ['gv', 'dot'],
   ['mmd', 'mermaid'],
   ['puml', 'plantuml'],
   ['cyjs', 'cytoscape'],

@@ -18,10 +18,10 @@ import { outlineOf } from './outline.ts'
 /** Each command of the shell, with its argument and what it does. */
 export const SHELL_COMMANDS: Record<string, [argument: string, summary: string]> = {
   help: ['', 'Show this list'],
-  schema: ['', 'Show the labels, edge types, keys, constraints and indexes'],
-  param: ['[name => value]', 'Set a parameter, or list them. `:param clear` drops them all'],
+  schema: ['', 'Show the labels, types, keys, constraints and indexes'],
+  param: ['[name => value]', 'Set a parameter, list them, or with `clear` drop all'],
   format: ['[name]', 'Choose how results are printed, or list the formats'],
-  at: ['[version]', 'Read the graph at a commit, a tag or a date. With none, return to the present'],
+  at: ['[version]', 'Read at a commit, a tag or a date; with none, at now'],
   begin: ['', 'Start a transaction'],
   commit: ['', 'Make it one commit'],
   rollback: ['', 'Undo it'],
@@ -136,7 +136,7 @@ async function graphOf({ db, transaction, options }: Session): Promise<Graph> {
 }
 
 function printHelp(context: Context): void {
-  context.print("Type Cypher, and end each statement with ';'. Tab completes a word. Ctrl-C stops a query.")
+  context.print("End each statement with ';'. Tab completes a word. Ctrl-C stops a query.")
   context.print('For example: MATCH (n) RETURN n LIMIT 5;\n')
   for (const [name, [argument, summary]] of Object.entries(SHELL_COMMANDS))
     context.print(['bold', `  :${name} ${argument}`.padEnd(26)], summary)

@@ -8,7 +8,7 @@ import { describeFailure } from '../failure.ts'
 import { counted, describeChanges } from '../statements.ts'
 import { complete } from './completion.ts'
 import { HISTORY_SIZE, History } from './history.ts'
-import type { Interpreter, Outcome } from './interpreter.ts'
+import { type Interpreter, type Outcome, SHELL_COMMANDS } from './interpreter.ts'
 
 /** The shell on a terminal. */
 export class Prompt {
@@ -57,7 +57,7 @@ export class Prompt {
     const { db } = this.interpreter.session
     const { nodes, edges } = db.kernel.read()
     const size = `${counted(nodes.count, 'node')} and ${counted(edges.count, 'edge')}`
-    context.tell(['bold', 'Weft'], `, on ${size}. End a statement with ';'. Type :help for help, and :exit to leave.`)
+    context.tell(['bold', 'Weft'], `, on ${size}.\nEnd a statement with ';'. Type :help for help, and :exit to leave.`)
     const stop = () => {
       this.#running?.abort()
       this.#queue.length = 0
@@ -100,6 +100,12 @@ export class Prompt {
 
   /** Resolves to true if the shell is to end. */
   async #take(line: string): Promise<boolean> {
+    const command = /^\s*:(\w+)\s*$/.exec(line)?.[1]
+    const isCommand = command !== undefined && Object.hasOwn(SHELL_COMMANDS, command)
+    if (this.#splitter.isPending && this.#queue.length === 0 && (isCommand || line === '')) {
+      this.context.tell(['dim', "The statement is unfinished. End it with ';', or drop it with Ctrl-C."])
+      if (isCommand) return false
+    }
     const isBareCommand = !this.#splitter.isPending && /^\s*(exit|quit|help)\s*;?\s*$/i.test(line)
     const steps = this.#splitter.push(`${isBareCommand ? `:${line.trim()}` : line}\n`)
     this.#pending += `${line}\n`

@@ -12,6 +12,8 @@ const EXTENSIONS = new Map<string, ImportFormat>([
   ['jsonl', 'jsonl'],
   ['ndjson', 'jsonl'],
   ['graphml', 'graphml'],
+  ['dot', 'dot'],
+  ['gv', 'dot'],
   ['cypher', 'cypher'],
   ['cql', 'cypher'],
   ['cyp', 'cypher'],

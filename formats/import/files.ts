@@ -5,6 +5,7 @@ import type { Profile } from '../csv/inference.ts'
 import { CsvFile } from '../csv/reader.ts'
 import { ScriptedGraph } from '../cypher/reader.ts'
 import { sampleOf } from '../decode.ts'
+import { DotFile } from '../dot/reader.ts'
 import { GraphmlFile } from '../graphml/reader.ts'
 import { JsonFile } from '../json/reader.ts'
 import { looksLikeJsonLines } from '../json/values.ts'
@@ -38,7 +39,7 @@ export async function sourcesOf(input: ImportInput): Promise<Source[]> {
 export async function sourcesOfPath(path: string, name: string): Promise<Source[]> {
   const sources = await sourcesAt(path, name, (each) => formatOfName(each) !== undefined)
   if (sources.length > 0) return sources
-  throw badFile(name, 0, 'This folder holds no .csv, .tsv, .json, .jsonl, .graphml or .cypher file.')
+  throw badFile(name, 0, 'This folder holds no .csv, .tsv, .json, .jsonl, .graphml, .dot or .cypher file.')
 }
 
 const STARTS_SCRIPT =
@@ -54,6 +55,7 @@ function formatOf(name: string, sample: string, given: ImportFormat | undefined)
 function formatOfText(sample: string): ImportFormat {
   if (/^\s*(\{|\[\s*[{\]])/.test(sample)) return 'json'
   if (/^\s*</.test(sample)) return 'graphml'
+  if (/^\s*(strict\s+)?(di)?graph\b[^,;{]*\{/i.test(sample)) return 'dot'
   return STARTS_SCRIPT.exec(sample)?.index === 0 ? 'cypher' : 'csv'
 }
 
@@ -67,6 +69,7 @@ export async function openFiles(sources: readonly Source[], setting: Setting): P
     if (sample.trim() === '') throw badFile(source.name, 0, 'It is empty.')
     const format = formatOf(source.name, sample, options.as)
     if (format === 'cypher') scripts.push(source)
+    else if (format === 'dot') files.push(await DotFile.read(source, setting))
     else if (format === 'graphml') files.push(new GraphmlFile(source, setting))
     else if (format === 'json' || format === 'jsonl') files.push(new JsonFile(source, format, setting))
     else files.push(new CsvFile(source, sample, setting))

@@ -3,7 +3,7 @@ import { checkName } from '../../core/values.ts'
 import { checkNote, NOTE_KEYS, type Note } from '../../replica/transaction.ts'
 import { DATE_ORDERS, DECIMAL_MARKS } from '../spellings.ts'
 
-export const IMPORT_FORMATS = ['csv', 'tsv', 'json', 'jsonl', 'graphml', 'cypher'] as const
+export const IMPORT_FORMATS = ['csv', 'tsv', 'json', 'jsonl', 'graphml', 'dot', 'cypher'] as const
 export type ImportFormat = (typeof IMPORT_FORMATS)[number]
 
 export const ID_SPACES = ['label', 'shared'] as const

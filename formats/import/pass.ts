@@ -184,7 +184,7 @@ export class Pass {
 
   #write(entity: Entity, hasRow = true): BadItem | undefined {
     const { writer } = this
-    const { item, id, labels } = entity
+    const { item, id } = entity
     const table = writer.graph.table(item.kind)
     const difference = differenceOf(writer, entity)
     let slot = difference ? difference.slot : table.find(id)

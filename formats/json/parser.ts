@@ -28,6 +28,8 @@ export interface JsonSink {
   streams(path: string): boolean
   /** An item of such an array, or with no path a whole value at the top. */
   take(value: Value, line: number, path?: string): void
+  /** What to make of a number that no 64 bits hold. By default it stays text. */
+  oversized?(text: string): Value
 }
 
 // A tagged map takes two levels, and a document adds a few of its own.
@@ -83,7 +85,9 @@ export class JsonParser {
       throw invalid(`${expected} should come where ${JSON.stringify(String(value).slice(0, 40))} is`)
     } else if (token === TokenType.LEFT_BRACE) this.#begin(new Map(), 'a key or }')
     else if (token === TokenType.LEFT_BRACKET) this.#begin([], 'a value or ]')
-    else this.#add(value, this.line)
+    else if (token === TokenType.NUMBER && typeof value === 'string') {
+      this.#add(this.sink.oversized?.(value) ?? value, this.line)
+    } else this.#add(value, this.line)
   }
 
   #begin(items: Container['items'], expected: Expected): void {

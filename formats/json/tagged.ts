@@ -3,6 +3,7 @@ import { WeftError } from '../../core/errors.ts'
 import { parseScalar } from '../../core/scalars.ts'
 import { isList, isMap, SCALAR_TYPES, Scalar, type Value, type ValueMap } from '../../core/values.ts'
 import { fromBase64, toBase64 } from '../cell.ts'
+import { readInteger } from '../spellings.ts'
 import { jsonText } from '../text.ts'
 
 // JSON that loses nothing. What it has no type for is an object with one key: {"$date": "2025-03-04"}.
@@ -32,12 +33,14 @@ export function untag(value: Value): Value {
   const scalarType = SCALAR_TYPES.find((type) => type === name)
   if (scalarType) return parseScalar(scalarType, inner)
   if (name === 'float' && /^(NaN|-?Infinity)$/.test(inner)) return Number(inner)
+  const integer = name === 'integer' ? readInteger(inner, {}) : undefined
+  if (integer !== undefined) return integer
   const bytes = name === 'bytes' ? fromBase64(inner) : undefined
   if (bytes) return bytes
   throw new WeftError('INVALID_VALUE', `${quote(inner)} is no value for the tag $${name}.`)
 }
 
-const TAGS = ['float', 'bytes', 'map', ...SCALAR_TYPES]
+export const TAGS = ['integer', 'float', 'bytes', 'map', ...SCALAR_TYPES]
 
 function tagOf(map: ValueMap): string | undefined {
   return map.size === 1 ? TAGS.find((name) => map.has(`$${name}`)) : undefined
