@@ -75,6 +75,8 @@ function slotsMatching(ledger: Ledger, table: Table, label: string, key: string,
   return slots
 }
 
+/** Text may be in quotes, as it would be in Cypher. */
 function isWrittenAs(value: Value, text: string): boolean {
-  return typeof value === 'string' ? value === text : value !== null && describeValue(value) === text
+  if (typeof value === 'string') return value === text || text === `'${value}'` || text === `"${value}"`
+  return value !== null && describeValue(value) === text
 }

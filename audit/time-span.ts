@@ -24,14 +24,21 @@ export function parseTimeSpan(text: string): TimeSpan | undefined {
   return Number.isNaN(firstMs) ? undefined : { firstMs, lastMs: firstMs + lengthMs - 1 }
 }
 
-/** Takes a `Date`, ms since 1970, or text that `parseTimeSpan` reads. */
+/** Takes a `Date`, ms since 1970, `today`, `yesterday`, or text that `parseTimeSpan` reads. */
 export function checkTimeSpan(time: unknown, subject: string): TimeSpan {
   const span =
     typeof time === 'string'
-      ? parseTimeSpan(time)
+      ? (parseTimeSpan(time) ?? namedDay(time))
       : (time instanceof Date || typeof time === 'number') && instant(Number(time))
   if (span && !Number.isNaN(span.firstMs)) return span
   throw invalidArgument(subject, "a time such as '2026-03-01', '2026-03-01 09:30' or '3 days ago'", time)
+}
+
+/** Not among the versions, where these words are free for tags. */
+function namedDay(word: string): TimeSpan | undefined {
+  const daysBack = ['today', 'yesterday'].indexOf(word)
+  const firstMs = (Math.floor(Date.now() / UNIT_MS.day) - daysBack) * UNIT_MS.day
+  return daysBack < 0 ? undefined : { firstMs, lastMs: firstMs + UNIT_MS.day - 1 }
 }
 
 function instant(timeMs: number): TimeSpan {

@@ -7,10 +7,8 @@ import { ledgerOf, conflicts as listConflicts } from '../../replica/audit.ts'
 import type { Replica } from '../../replica/replica.ts'
 import { acceptConflicts } from '../../replica/undo.ts'
 import type { Context } from '../context.ts'
-import { endsText } from '../history/commit-lines.ts'
+import { type Ends, Names } from '../history/names.ts'
 import {
-  type AuthorText,
-  authorTextFor,
   counted,
   exactly,
   type Line,
@@ -31,6 +29,7 @@ interface Flags extends SubjectFlags {
 }
 
 const COLUMNS = ['type', 'kind', 'id', 'key', 'winner', 'losers', 'reason']
+const SIDE_COLUMNS = ['type', 'kind', 'id', 'key', 'status', 'value', 'commit', 'author', 'authorName', 'time']
 
 export function conflicts(command: Command, context: Context): void {
   command
@@ -45,8 +44,9 @@ export function conflicts(command: Command, context: Context): void {
         const { since, accept, message, format } = flags
         const all = await listConflicts(db.kernel, { since }, exactly)
         const rows = name === undefined ? all : all.filter(isAbout(db, name, flags))
-        if (format === 'text') await printLines(context, conflictLines(rows, authorTextFor(db)))
-        else await printRows(context, { columns: COLUMNS, rows }, format)
+        if (format === 'text') await printLines(context, conflictLines(rows, new Names(db)))
+        else if (format === 'json' || format === 'jsonl') await printRows(context, { columns: COLUMNS, rows }, format)
+        else await printRows(context, { columns: SIDE_COLUMNS, rows: rows.flatMap(sidesOf) }, format)
         const hash = accept ? await acceptConflicts(db.kernel, rows, { message }) : null
         const count = counted(rows.length, 'conflict')
         if (hash) context.tell(`Settled ${count} in commit ${abbreviate(hash)}.`)
@@ -65,7 +65,13 @@ function isAbout(db: Replica, name: string, flags: SubjectFlags): (conflict: Con
   return ({ kind, id }) => kind === table.kind && id === table.idOf(slot)
 }
 
-function* conflictLines(found: readonly Conflict<unknown>[], authorText: AuthorText): Generator<Line> {
+/** A row for each write, since a cell is no place for a list of them. */
+function sidesOf({ winner, losers, ...conflict }: Conflict<unknown>): object[] {
+  const lost = losers.map((write) => ({ ...conflict, status: 'lost', ...write }))
+  return winner ? [{ ...conflict, status: 'won', ...winner }, ...lost] : lost
+}
+
+function* conflictLines(found: readonly Conflict<unknown>[], names: Names): Generator<Line> {
   for (const conflict of found) {
     const { kind, id, reason, winner, losers } = conflict
     const side = (verdict: 'won' | 'lost', write: Authored<unknown>) =>
@@ -73,21 +79,26 @@ function* conflictLines(found: readonly Conflict<unknown>[], authorText: AuthorT
         2,
         [verdict === 'won' ? 'green' : 'red', verdict.padEnd(6)],
         ['yellow', abbreviate(write.commit)],
-        ['cyan', `  ${authorText(write)}`],
-        `  ${describeSide(conflict, verdict, write.value)}`,
+        ['cyan', `  ${names.author(write)}`],
+        `  ${describeSide(conflict, verdict, write.value, names)}`,
       )
-    yield line(0, ['bold', `${kind} ${id}`], `: ${reason}`)
+    yield line(0, ['bold', names.entity(kind, id)], `: ${reason[0].toLowerCase()}${reason.slice(1)}`)
     if (winner) yield side('won', winner)
     for (const loser of losers) yield side('lost', loser)
     yield line(0)
   }
 }
 
-function describeSide({ type, kind, key }: Conflict<unknown>, verdict: 'won' | 'lost', value: unknown): string {
+function describeSide(
+  { type, kind, key }: Conflict<unknown>,
+  verdict: 'won' | 'lost',
+  value: unknown,
+  names: Names,
+): string {
   if (type === 'delete') return value ? 'add' : 'delete'
-  if (type === 'dormant') return verdict === 'won' ? `delete node ${key}` : 'add the edge'
+  if (type === 'dormant') return verdict === 'won' ? `delete ${names.entity('node', key as string)}` : 'add the edge'
   if (type === 'update' && verdict === 'won') return 'delete'
   if (type === 'label') return `${value ? 'add' : 'remove'} label ${key}`
-  if (type === 'ends') return endsText(value as Parameters<typeof endsText>[0])
+  if (type === 'ends') return names.ends(value as Ends)
   return `${kind === 'node' || kind === 'edge' ? `${key} = ` : ''}${valueText(value)}`
 }

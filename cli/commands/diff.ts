@@ -4,8 +4,9 @@ import { diffRows } from '../../audit/diff-rows.ts'
 import { abbreviate } from '../../audit/ledger.ts'
 import { diff as diffVersions, show as showCommit } from '../../replica/audit.ts'
 import type { Context } from '../context.ts'
-import { describeOp, messageLines } from '../history/commit-lines.ts'
+import { messageLines, otherOpLines } from '../history/commit-lines.ts'
 import { differenceLines, STAT_COLUMNS, statLines, statRows } from '../history/difference-lines.ts'
+import { Names } from '../history/names.ts'
 import { exactly, type Line, line, printLines, REPORT_FORMATS, type ReportFormat, timeText } from '../history/report.ts'
 import { formatOption, printRows } from '../printing.ts'
 
@@ -25,8 +26,10 @@ export function diff(command: Command, context: Context): void {
     .option(...STAT)
     .addOption(formatOption(REPORT_FORMATS))
     .action(async (from: string, to: string, flags: DiffFlags) => {
-      const differences = await context.withReplica((db) => diffVersions(db.kernel, from, to, exactly))
-      await printDifferences(context, differences, flags)
+      const [differences, names] = await context.withReplica(
+        async (db) => [await diffVersions(db.kernel, from, to, exactly), new Names(db)] as const,
+      )
+      await printDifferences(context, differences, names, flags)
       if (differences.length === 0 && flags.format === 'text') context.tell('The two versions show the same graph.')
     })
 }
@@ -38,28 +41,30 @@ export function show(command: Command, context: Context): void {
     .addOption(formatOption(REPORT_FORMATS))
     .action(async (version: string, flags: DiffFlags) => {
       const { format, stat } = flags
-      const commit = await context.withReplica((db) => showCommit(db.kernel, version, exactly))
+      const [commit, names] = await context.withReplica(
+        async (db) => [await showCommit(db.kernel, version, exactly), new Names(db)] as const,
+      )
       if (!stat && (format === 'json' || format === 'jsonl'))
         return printRows(context, { columns: Object.keys(commit), rows: [commit] }, format)
-      if (format === 'text') await printLines(context, headerLines(commit))
-      await printDifferences(context, commit.changes, flags)
+      if (format === 'text') await printLines(context, headerLines(commit, names))
+      await printDifferences(context, commit.changes, names, flags)
     })
 }
 
 function printDifferences(
   context: Context,
   differences: Difference<unknown>[],
+  names: Names,
   { stat, format }: DiffFlags,
 ): Promise<void> {
-  if (format === 'text') return printLines(context, (stat ? statLines : differenceLines)(differences))
+  if (format === 'text') return printLines(context, stat ? statLines(differences) : differenceLines(differences, names))
   if (stat) return printRows(context, { columns: STAT_COLUMNS, rows: statRows(differences) }, format)
   if (format === 'json' || format === 'jsonl')
     return printRows(context, { columns: OBJECT_COLUMNS, rows: differences }, format)
   return printRows(context, { columns: ROW_COLUMNS, rows: [...diffRows(differences)] }, format)
 }
 
-/** With the ops that change no data, since the differences leave those out. */
-function* headerLines(commit: ShownCommit<unknown>): Generator<Line> {
+function* headerLines(commit: ShownCommit<unknown>, names: Names): Generator<Line> {
   const { hash, parents, author, authorName, actor, time, message, counts, ops, changes } = commit
   const field = (name: string, text: string) => line(0, ['dim', name.padEnd(9)], text)
   yield line(0, ['dim', 'commit   '], ['yellow', hash])
@@ -71,8 +76,8 @@ function* headerLines(commit: ShownCommit<unknown>): Generator<Line> {
   if (!counts) yield line(0, ['red', 'A revoke has undone this commit: none of it counts.'])
   if (message) yield* [line(0), ...messageLines(message, 2)]
   yield line(0)
-  const others = ops.filter((op) => !('id' in op || 'path' in op))
-  for (const op of others) yield line(0, describeOp(op))
+  const others = otherOpLines(ops, names)
+  yield* others
   if (others.length + changes.length === 0)
     yield line(0, ['dim', 'It changed nothing in the graph that its author saw.'])
 }

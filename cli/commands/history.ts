@@ -2,16 +2,15 @@ import type { Command } from 'commander'
 import type { Authored } from '../../audit/blame.ts'
 import type { HistoryEntry } from '../../audit/history.ts'
 import { abbreviate } from '../../audit/ledger.ts'
-import { checkSubject, type Subject } from '../../audit/subject.ts'
+import { checkSubject, lastLabels, type Subject } from '../../audit/subject.ts'
 import { quote } from '../../core/arguments.ts'
 import { escapeControls, widthOf, wrap } from '../../formats/results/width.ts'
 import { blame as blameOf, history as historyOf, ledgerOf } from '../../replica/audit.ts'
 import type { Replica } from '../../replica/replica.ts'
 import type { Context } from '../context.ts'
-import { endsText, headline, messageLines } from '../history/commit-lines.ts'
+import { headline, messageLines } from '../history/commit-lines.ts'
+import { type Ends, Names } from '../history/names.ts'
 import {
-  type AuthorText,
-  authorTextFor,
   columnsOf,
   exactly,
   type Line,
@@ -47,7 +46,8 @@ export function history(command: Command, context: Context): void {
         const rows = all.filter((entry) => key === undefined || entry.key === key)
         if (rows.length === 0) context.warn(`Nothing has been written to its key ${quote(key ?? '')}.`)
         if (format !== 'text') return printRows(context, { columns: HISTORY_COLUMNS, rows }, format)
-        await printLines(context, [titleOf(db, subject), ...historyLines(rows, authorTextFor(db))])
+        const names = new Names(db)
+        await printLines(context, [titleOf(db, subject, names), ...historyLines(rows, names)])
       }),
     )
 }
@@ -62,37 +62,39 @@ export function blame(command: Command, context: Context): void {
         const writes = Object.entries(await blameOf(db.kernel, subject, exactly))
         const rows = writes.map(([key, write]) => ({ key, ...write }))
         if (format !== 'text') return printRows(context, { columns: ['key', 'value', ...WHO_COLUMNS], rows }, format)
-        await printLines(context, [titleOf(db, subject), ...blameLines(rows, authorTextFor(db), columnsOf(context))])
+        const names = new Names(db)
+        await printLines(context, [titleOf(db, subject, names), ...blameLines(rows, names, columnsOf(context))])
         if (rows.length === 0) context.tell('It has no properties. `weft history` shows who added it.')
       }),
     )
 }
 
-function titleOf({ kernel }: Replica, subject: Subject): Line {
-  const { table, slot } = checkSubject(ledgerOf(kernel), subject, 'history')
-  const labels = table.labelsOf(slot).names.map((label) => ` :${label}`)
+function titleOf({ kernel }: Replica, subject: Subject, names: Names): Line {
+  const ledger = ledgerOf(kernel)
+  const { table, slot } = checkSubject(ledger, subject, 'history')
+  const labels = lastLabels(ledger, { table, slot }).map((label) => ` :${label}`)
   const isDeleted = table.existence.shown.get(slot) === false
   const state = table.isVisible(slot)
     ? ''
     : isDeleted
       ? ' (deleted)'
       : ' (out of sight: see `weft quarantine` and `weft conflicts`)'
-  return line(0, ['bold', `${table.kind} ${table.idOf(slot)}`], labels.join(''), ['red', state])
+  return line(0, ['bold', names.entity(table.kind, table.idOf(slot))], labels.join(''), ['red', state])
 }
 
-function* historyLines(entries: readonly HistoryEntry<unknown>[], authorText: AuthorText): Generator<Line> {
+function* historyLines(entries: readonly HistoryEntry<unknown>[], names: Names): Generator<Line> {
   for (const [i, entry] of entries.entries()) {
     if (entry.commit !== entries[i - 1]?.commit)
-      yield* [line(0), line(0, ...headline(entry, authorText)), ...messageLines(entry.message, 2)]
-    yield line(2, [STATUS_STYLES[entry.status], entry.status.padEnd(13)], describeWrite(entry))
+      yield* [line(0), line(0, ...headline(entry, names)), ...messageLines(entry.message, 2)]
+    yield line(2, [STATUS_STYLES[entry.status], entry.status.padEnd(13)], describeWrite(entry, names))
   }
 }
 
-function describeWrite({ action, key, value, previous }: HistoryEntry<unknown>): string {
+function describeWrite({ action, key, value, previous }: HistoryEntry<unknown>, names: Names): string {
   const was = previous === null ? '' : ` (was ${valueText(previous)})`
   switch (action) {
     case 'add':
-      return value === null ? 'add' : `add ${endsText(value as Parameters<typeof endsText>[0])}`
+      return value === null ? 'add' : `add ${names.ends(value as Ends)}`
     case 'remove':
       return 'delete'
     case 'set':
@@ -109,10 +111,12 @@ function describeWrite({ action, key, value, previous }: HistoryEntry<unknown>):
 /** Columns with no rules between them. A long value goes on in its own column. */
 function* blameLines(
   rows: readonly ({ key: string } & Authored<unknown>)[],
-  authorText: AuthorText,
+  names: Names,
   columns: number,
 ): Generator<Line> {
-  const cells = rows.map((row) => [row.key, valueText(row.value), authorText(row)].map((text) => escapeControls(text)))
+  const cells = rows.map((row) =>
+    [row.key, valueText(row.value), names.author(row)].map((text) => escapeControls(text)),
+  )
   const [keyWidth, longestValue, authorWidth] = [0, 1, 2].map((i) =>
     cells.reduce((most, row) => Math.max(most, widthOf(row[i])), 0),
   )

@@ -8,7 +8,8 @@ import type { Replica } from '../../replica/replica.ts'
 import type { Context } from '../context.ts'
 import { commitLines } from '../history/commit-lines.ts'
 import { Lanes } from '../history/lanes.ts'
-import { authorTextFor, columnsOf, exactly, fitLine, REPORT_FORMATS, type ReportFormat } from '../history/report.ts'
+import { Names } from '../history/names.ts'
+import { columnsOf, exactly, fitLine, REPORT_FORMATS, type ReportFormat } from '../history/report.ts'
 import { formatOption, printRows } from '../printing.ts'
 
 interface LogFlags extends LogFilter {
@@ -40,13 +41,13 @@ export function log(command: Command, context: Context): void {
     .option('--follow', 'list the last few, oldest first, and then each one that comes')
     .option('--after <cursor>', 'list, oldest first, the commits that this version lacks')
     .addOption(formatOption(REPORT_FORMATS))
-    .action((at: string | undefined, flags: LogFlags) => {
+    .action(async (at: string | undefined, flags: LogFlags) => {
       const { format, graph, follow, after, limit, ...filter } = flags
       if (graph && format !== 'text') command.error('error: --graph draws text, and takes no other --format')
       if (follow && format !== 'text' && format !== 'jsonl') command.error('error: --follow prints text or jsonl')
       const feeds = follow || after !== undefined
       if (feeds && at !== undefined) command.error('error: --follow and --after take no version')
-      return context.withReplica(async (db) => {
+      const list = async (db: Replica) => {
         checkFilter(context, db, filter)
         const entries = feeds
           ? oldestFirst(db, filter, flags, context.signal)
@@ -61,7 +62,11 @@ export function log(command: Command, context: Context): void {
           else rows.push(isJson ? entry : { ...entry, ops: undefined })
         }
         if (format !== 'jsonl') await printRows(context, { columns, rows }, format)
-      })
+      }
+      if (!follow) return context.withReplica(list)
+      // Else the folder would be locked against the very commits that it waits for.
+      const { holdReplica } = await import('../channel/holder.ts')
+      return holdReplica(context, list)
     })
 }
 
@@ -101,14 +106,15 @@ async function* oldestFirst(
 }
 
 async function printText(context: Context, db: Replica, entries: Entries, lanes: Lanes | undefined): Promise<void> {
-  const authorText = authorTextFor(db)
-  const tags = db.tags()
+  const lookUp = () => ({ heads: db.kernel.heads, names: new Names(db), tags: db.tags() })
+  let known = lookUp()
   let printed = 0
   for await (const entry of entries) {
     if (context.host.stdout.closed || context.signal.aborted) return
-    const names = tags.filter(({ heads }) => heads.includes(entry.hash)).map(({ name }) => name)
+    if (known.heads !== db.kernel.heads) known = lookUp()
+    const tags = known.tags.filter(({ heads }) => heads.includes(entry.hash)).map(({ name }) => name)
     const { mark, turns, rest } = lanes?.next(entry.hash, entry.parents) ?? { mark: '', turns: '', rest: '' }
-    const rows = commitLines(entry, authorText, names).flatMap((each) =>
+    const rows = commitLines(entry, known.names, tags).flatMap((each) =>
       fitLine(each, columnsOf(context) - mark.length),
     )
     if (!lanes && printed++ > 0) await context.print()

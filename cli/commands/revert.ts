@@ -5,8 +5,9 @@ import { show } from '../../replica/audit.ts'
 import type { Replica } from '../../replica/replica.ts'
 import type { UndoOptions } from '../../replica/undo.ts'
 import type { Context } from '../context.ts'
-import { describeOp } from '../history/commit-lines.ts'
+import { otherOpLines } from '../history/commit-lines.ts'
 import { differenceLines, statLines } from '../history/difference-lines.ts'
+import { Names } from '../history/names.ts'
 import { exactly, line, printLines } from '../history/report.ts'
 import { type SubjectFlags, subjectOf, takingSubject } from '../history/subject.ts'
 
@@ -42,9 +43,10 @@ export function restore(command: Command, context: Context): void {
 
 async function printOutcome(context: Context, db: Replica, hash: Hash): Promise<void> {
   const { message, ops, changes } = await show(db.kernel, hash, exactly)
+  const names = new Names(db)
   await printLines(context, [
     line(0, ['yellow', abbreviate(hash)], `  ${message}`),
-    ...ops.filter((op) => !('id' in op || 'path' in op)).map((op) => line(0, describeOp(op))),
-    ...(changes.length <= LISTED_CHANGES ? differenceLines : statLines)(changes),
+    ...otherOpLines(ops, names),
+    ...(changes.length <= LISTED_CHANGES ? differenceLines(changes, names) : statLines(changes)),
   ])
 }

@@ -1,9 +1,10 @@
+import { stat } from 'node:fs/promises'
 import type { Command } from 'commander'
 import { abbreviate } from '../../audit/ledger.ts'
-import type { Verification } from '../../audit/verify.ts'
+import type { Problem, Verification } from '../../audit/verify.ts'
 import { WeftError } from '../../core/errors.ts'
-import type { Hash } from '../../core/ops.ts'
 import { type BundleVerification, type VerifyOptions, verifyBundle, verifyDamaged } from '../../replica/verify.ts'
+import { repeated } from '../arguments.ts'
 import type { Context } from '../context.ts'
 import { counted, type Line, line, printLines, REPORT_FORMATS, type ReportFormat, timeText } from '../history/report.ts'
 import { formatOption, printRecord } from '../printing.ts'
@@ -11,26 +12,28 @@ import { formatOption, printRecord } from '../printing.ts'
 export function verify(command: Command, context: Context): void {
   command
     .argument('[file]', 'a bundle to check, in place of the replica')
-    .option('--expect <head>', 'fail unless the log holds this commit; may be repeated', (head, heads: Hash[] = []) => [
-      ...heads,
-      head,
-    ])
+    .option('--expect <head>', 'fail unless the log holds this commit; may be repeated', repeated)
     .addOption(formatOption(REPORT_FORMATS))
     .action(async (file: string | undefined, { format, ...options }: VerifyOptions & { format: ReportFormat }) => {
+      if (file !== undefined && (await stat(context.path(file)).catch(() => undefined))?.isDirectory())
+        command.error(`error: that is a folder, and no bundle. To check a replica, run: weft -d ${file} verify`)
       const result = await (file === undefined
         ? verifyReplica(context, options)
         : verifyBundle(context.path(file), options))
-      if (format === 'text') await printLines(context, resultLines(result))
-      else await printRecord(context, { ...result }, format === 'table' ? 'json' : format)
+      if (format === 'text' || format === 'table') await printLines(context, resultLines(result))
+      else await printRecord(context, { ...result }, format)
       const [first] = result.problems
       if (!first) return
-      const place = first.commit
-        ? ` at commit ${abbreviate(first.commit)}`
-        : first.segment === null
-          ? ''
-          : ` at segment ${first.segment}`
-      throw new WeftError(first.code, `The ${file === undefined ? 'replica' : 'bundle'} fails verification${place}.`)
+      throw new WeftError(
+        first.code,
+        `The ${file === undefined ? 'replica' : 'bundle'} fails verification${placeOf(first)}.`,
+      )
     })
+}
+
+function placeOf({ commit, segment }: Problem): string {
+  if (segment === null) return commit ? `: it lacks commit ${abbreviate(commit)}` : ''
+  return commit ? ` at commit ${abbreviate(commit)}` : ` at segment ${segment}`
 }
 
 function verifyReplica(context: Context, options: VerifyOptions): Promise<Verification> {

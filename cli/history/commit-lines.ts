@@ -2,7 +2,8 @@ import { type Attribution, abbreviate } from '../../audit/ledger.ts'
 import type { LogEntry } from '../../audit/log.ts'
 import type { LoggedOp } from '../../audit/logged-op.ts'
 import type { Part } from '../context.ts'
-import { type AuthorText, counted, type Line, line, timeText, valueText } from './report.ts'
+import type { Names } from './names.ts'
+import { counted, type Line, line, shortened, timeText, valueText } from './report.ts'
 
 type Op = LoggedOp<unknown>
 
@@ -10,9 +11,9 @@ type Op = LoggedOp<unknown>
 const LISTED_OPS = 4
 const LONGEST_VALUE = 40
 
-export function headline(who: Attribution & { readonly actor: string | null }, authorText: AuthorText): Part[] {
+export function headline(who: Attribution & { readonly actor: string | null }, names: Names): Part[] {
   const actor = who.actor === null ? '' : ` for ${who.actor}`
-  return [['yellow', abbreviate(who.commit)], ['dim', `  ${timeText(who.time)}  `], ['cyan', authorText(who)], actor]
+  return [['yellow', abbreviate(who.commit)], ['dim', `  ${timeText(who.time)}  `], ['cyan', names.author(who)], actor]
 }
 
 export function messageLines(message: string | null, indent: number): Line[] {
@@ -20,39 +21,39 @@ export function messageLines(message: string | null, indent: number): Line[] {
 }
 
 /** A commit as `log` lists it. */
-export function commitLines(entry: LogEntry<unknown>, authorText: AuthorText, tags: readonly string[]): Line[] {
+export function commitLines(entry: LogEntry<unknown>, names: Names, tags: readonly string[]): Line[] {
   const { hash, message, counts, ops } = entry
   const marks: Part[] = tags.map((tag) => ['green', `  tag ${tag}`])
   if (!counts) marks.push(['red', '  (undone by a revoke)'])
-  const written = ops.length <= LISTED_OPS ? ops.map(describeOp) : [summaryOf(ops)]
+  const written = ops.length <= LISTED_OPS ? ops.map((op) => describeOp(op, names)) : [summaryOf(ops)]
   return [
-    line(0, ...headline({ ...entry, commit: hash }, authorText), ...marks),
+    line(0, ...headline({ ...entry, commit: hash }, names), ...marks),
     ...messageLines(message, 2),
     ...written.map((text) => line(2, text)),
   ]
 }
 
-export function describeOp(op: Op): string {
+function describeOp(op: Op, names: Names): string {
   switch (op.kind) {
     case 'addNode':
-      return `add node ${op.id}${op.labels.map((label) => ` :${label}`).join('')}`
+      return `add ${names.entity('node', op.id)}${op.labels.map((label) => ` :${label}`).join('')}`
     case 'addEdge':
-      return `add edge ${op.id} ${endsText(op)}`
+      return `add edge ${op.id} ${names.ends(op)}`
     case 'removeNode':
-      return `delete node ${op.id}`
+      return `delete ${names.entity('node', op.id)}`
     case 'removeEdge':
       return `delete edge ${op.id}`
     case 'updateNode':
     case 'updateEdge': {
-      const subject = `${op.kind === 'updateNode' ? 'node' : 'edge'} ${op.id}`
+      const subject = names.entity(op.kind === 'updateNode' ? 'node' : 'edge', op.id)
       return op.value === null
         ? `${subject}: clear ${op.key}`
-        : `${subject}: ${op.key} = ${shortened(valueText(op.value))}`
+        : `${subject}: ${op.key} = ${shortened(valueText(op.value), LONGEST_VALUE)}`
     }
     case 'addLabel':
-      return `node ${op.id}: add label ${op.label}`
+      return `${names.entity('node', op.id)}: add label ${op.label}`
     case 'removeLabel':
-      return `node ${op.id}: remove label ${op.label}`
+      return `${names.entity('node', op.id)}: remove label ${op.label}`
     case 'defineSchema':
       return `define ${op.path.join(' ')}`
     case 'dropSchema':
@@ -72,16 +73,13 @@ export function describeOp(op: Op): string {
   }
 }
 
-export function endsText({ type, from, to }: { type: string; from: string; to: string }): string {
-  return `(${from})-[:${type}]->(${to})`
+/** The ops that change neither data nor schema, and that a diff therefore leaves out. */
+export function otherOpLines(ops: readonly Op[], names: Names): Line[] {
+  return ops.filter((op) => !('id' in op || 'path' in op)).map((op) => line(0, describeOp(op, names)))
 }
 
 function memberText({ member, name }: { member: string; name: string | null }): string {
   return name === null ? `key ${abbreviate(member)}` : `${name} (key ${abbreviate(member)})`
-}
-
-function shortened(text: string): string {
-  return text.length <= LONGEST_VALUE ? text : `${text.slice(0, LONGEST_VALUE - 3).toWellFormed()}...`
 }
 
 const NOUNS: Record<Op['kind'], readonly [noun: string, verb: string, plural?: string]> = {

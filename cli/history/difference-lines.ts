@@ -1,6 +1,6 @@
 import type { Difference } from '../../audit/diff.ts'
 import { diffRows } from '../../audit/diff-rows.ts'
-import { endsText } from './commit-lines.ts'
+import type { Names } from './names.ts'
 import { counted, type Line, line, valueText } from './report.ts'
 
 const SIGNS = { added: ['green', '+'], removed: ['red', '-'], changed: ['yellow', '~'] } as const
@@ -8,7 +8,7 @@ const SIGNS = { added: ['green', '+'], removed: ['red', '-'], changed: ['yellow'
 /** These fields of a schema element's definition only repeat its path. */
 const PATH_FIELDS = ['kind', 'entity', 'label', 'key', 'name']
 
-export function* differenceLines(differences: readonly Difference<unknown>[]): Generator<Line> {
+export function* differenceLines(differences: readonly Difference<unknown>[], names: Names): Generator<Line> {
   for (const difference of differences) {
     const { kind, id, change, before, after } = difference
     const [style, sign] = SIGNS[change]
@@ -17,9 +17,9 @@ export function* differenceLines(differences: readonly Difference<unknown>[]): G
       'labels' in state
         ? state.labels.map((label) => ` :${label}`).join('')
         : 'type' in state
-          ? ` ${endsText(state)}`
+          ? ` ${names.ends(state)}`
           : ''
-    yield line(0, [style, `${sign} ${kind} ${id}`], frame)
+    yield line(0, [style, `${sign} ${names.entity(kind, id)}`], frame)
     if (change !== 'changed') {
       for (const [key, value] of Object.entries(state.properties))
         if (kind !== 'schema' || !isInPath(key, value, id)) yield line(4, `${key}: `, [style, valueText(value)])

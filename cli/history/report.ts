@@ -1,11 +1,9 @@
-import { abbreviate } from '../../audit/ledger.ts'
 import { WeftError } from '../../core/errors.ts'
 import { isList, isMap, type Value } from '../../core/values.ts'
 import { toCell } from '../../formats/cell.ts'
 import { type ResultFormat, ROW_FORMATS } from '../../formats/results/formats.ts'
 import { escapeControls, widthOf, wrap } from '../../formats/results/width.ts'
 import { cypherText } from '../../formats/text.ts'
-import type { Replica } from '../../replica/replica.ts'
 import type { Context, Part } from '../context.ts'
 
 /** A layout of the command's own, and then those that every command has. */
@@ -79,15 +77,6 @@ export function counted(count: number, noun: string, plural = `${noun}s`): strin
   return `${count.toLocaleString('en-US')} ${count === 1 ? noun : plural}`
 }
 
-export type AuthorText = (who: { readonly author: string; readonly authorName: string | null }) => string
-
-/** Keys choose their own names, so a name that two have is shown with the key. */
-export function authorTextFor(db: Replica): AuthorText {
-  const seen = new Set<string | null>()
-  const shared = new Set<string | null>()
-  for (const { name } of db.members({ former: true })) (seen.has(name) ? shared : seen).add(name)
-  return ({ author, authorName }) => {
-    if (authorName === null) return `key ${abbreviate(author)}`
-    return shared.has(authorName) ? `${authorName} (key ${abbreviate(author)})` : authorName
-  }
+export function shortened(text: string, longest: number): string {
+  return text.length <= longest ? text : `${text.slice(0, longest - 3).toWellFormed()}...`
 }

@@ -84,7 +84,11 @@ test('a graph in memory that the log does not give is found', async () => {
   const { db } = await stored()
   const { nodes } = db.kernel.read()
   nodes.column('n').put(nodes.find('a'), 2, 1)
-  expect(await db.verify()).toMatchObject({ ok: false, commits: 4, problems: [{ message: expect.stringMatching(/digest/) }] })
+  expect(await db.verify()).toMatchObject({
+    ok: false,
+    commits: 4,
+    problems: [{ message: expect.stringMatching(/digest/) }],
+  })
 })
 
 test('a log that was cut off is sound, but lacks the expected head', async () => {
