@@ -21,13 +21,16 @@ import { PEER_PATH } from './wire.ts'
 const GRACE_MS = 1000
 
 /** As `context.withReplica`, for a command that runs for long. Meanwhile, other commands run in this process. */
-export function holdReplica<T>(context: Context, work: (db: Replica) => Promise<T>): Promise<T> {
-  if (context.host.replica) return work(context.host.replica)
+export function holdReplica<T>(
+  context: Context,
+  work: (db: Replica, hasGuests: () => boolean) => Promise<T>,
+): Promise<T> {
+  if (context.host.replica) return work(context.host.replica, () => false)
   const holder = new Holder(context)
   const hold = async (db: Replica) => {
     try {
       await holder.open(db).catch((error) => context.warn(`Other commands can't use the folder: ${messageOf(error)}`))
-      return await work(db)
+      return await work(db, () => holder.hasGuests)
     } finally {
       await holder.close()
     }
@@ -44,6 +47,11 @@ class Holder {
   #notice: Notice | undefined
 
   constructor(private readonly context: Context) {}
+
+  /** Whether another command is connected, to run here or to sync. */
+  get hasGuests(): boolean {
+    return this.#sockets.clients.size > 0
+  }
 
   async open(db: Replica): Promise<void> {
     const notice = await prepareNotice(this.context.folder)
