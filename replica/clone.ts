@@ -71,8 +71,11 @@ export async function cloneKernel(peer: Peer, path: string | undefined, options:
   } catch (error) {
     await kernel.close().catch(() => {})
     const wasCut = error instanceof WeftError && (error.code === 'CONNECTION_FAILED' || error.code === 'ABORTED')
-    if (!isResumed && !(wasCut && (claimed || dag.size > 0))) await home.discard().catch(() => {})
-    else if (wasCut && store.durable) {
+    if (!isResumed && !(wasCut && (claimed || dag.size > 0))) {
+      await home.discard().catch(() => {})
+      // The peer advises a grant to the key, which has just been thrown away.
+      if (error instanceof WeftError && error.code === 'NOT_A_MEMBER' && !options.identity) throw inviteNeeded(error)
+    } else if (wasCut && store.durable) {
       throw new WeftError(error.code, `${error.message} Run the same clone again to go on.`, { cause: error })
     }
     throw error
@@ -92,4 +95,11 @@ async function settleIn(kernel: Kernel, { address }: Peer, { name, role }: Clone
     const remedy = `To write, ask an admin to run \`weft grant ${key} writer\`, then sync.`
     kernel.warn(`The new replica ${standing}, but not write. ${remedy}`)
   }
+}
+
+function inviteNeeded(cause: WeftError): WeftError {
+  const remedy = 'Ask an admin for an invite, which `weft invite` makes there, and clone from that.'
+  return new WeftError('NOT_A_MEMBER', `The peer refused, as a new key is not a member of its graph. ${remedy}`, {
+    cause,
+  })
 }

@@ -100,7 +100,12 @@ test('a copy with no role gets one by syncing with an invite', async () => {
 test('without an invite, a member and anyone in an open graph can clone, and a stranger sees no hash', async () => {
   const [owner, writer] = await team(['writer'])
   const relay = await relayTo((await served(owner)).port)
-  await expect(clone(relay.url)).rejects.toMatchObject(failure('NOT_A_MEMBER', /invite/))
+  // A grant is advised only to a key that outlives the refusal.
+  await expect(clone(relay.url)).rejects.toMatchObject(failure('NOT_A_MEMBER', /^(?!.*grant).*invite/))
+  const stranger = await open()
+  await expect(clone(relay.url, { identity: stranger.exportIdentity() })).rejects.toMatchObject(
+    failure('NOT_A_MEMBER', new RegExp(`weft grant ${stranger.key}`)),
+  )
   const seen = Buffer.concat(relay.down)
   for (const hash of [owner.id, ...owner.heads]) {
     expect([seen.includes(hash.slice(0, 12)), seen.includes(Buffer.from(hash, 'hex'))]).toEqual([false, false])
