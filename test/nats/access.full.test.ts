@@ -1,4 +1,4 @@
-import { execFileSync, spawnSync } from 'node:child_process'
+import { spawnSync } from 'node:child_process'
 import { cpSync, mkdirSync, readdirSync, symlinkSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
@@ -7,6 +7,7 @@ import { expect, test } from 'vitest'
 import { clone, open } from '../../index.ts'
 import { weft } from '../cli/host.ts'
 import { failure, scratchFolder } from '../support/replicas.ts'
+import { makeCertificate } from '../sync/certificate.ts'
 import { startServer } from './servers.ts'
 
 const ROOT = fileURLToPath(new URL('../..', import.meta.url))
@@ -73,11 +74,7 @@ test('a credentials file lets a replica in', async () => {
 
 test('tls:// needs a server with a certificate that is trusted', async () => {
   const folder = scratchFolder()
-  const request = 'req -x509 -newkey ed25519 -nodes -keyout key.pem -out cert.pem -subj /CN=localhost -addext'
-  execFileSync('openssl', [...request.split(' '), 'subjectAltName=DNS:localhost,IP:127.0.0.1'], {
-    cwd: folder,
-    stdio: 'ignore',
-  })
+  makeCertificate(folder)
   const { host } = await startServer({
     config: `tls { cert_file: "${folder}/cert.pem", key_file: "${folder}/key.pem" }`,
   })

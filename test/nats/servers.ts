@@ -24,6 +24,7 @@ export async function startServer({ config = '', flags = ['-js'], port = 0 } = {
   const argv = ['-a', '127.0.0.1', '-p', String(port), '-sd', folder, '-c', join(folder, 'nats.conf'), ...flags]
   let child
   const server = {
+    port,
     host: `127.0.0.1:${port}`,
     url: `nats://127.0.0.1:${port}/team`,
     folder,

@@ -47,12 +47,15 @@ export async function relayTo(port) {
   const sockets = new Set<Socket>()
   const relay = {
     url: '',
+    /** Undefined while the server is away. */
     port,
     connections: 0,
     /** All that has come from the server. */
     down: [] as Buffer[],
     /** Ends the connection once this many more bytes have come from the server. */
     cutAfterBytes: Infinity,
+    /** If set, it is called in place of that cut, and the relay falls silent. */
+    inPlaceOfCut: undefined,
     /** Drops all bytes, and keeps the connections open. */
     silent: false,
     cut() {
@@ -61,6 +64,7 @@ export async function relayTo(port) {
   }
   const server = createServer({ noDelay: true }, (near) => {
     relay.connections++
+    if (relay.port === undefined) return void near.destroy()
     const far = connect({ port: relay.port, host: '127.0.0.1', noDelay: true })
     for (const [socket, other] of [
       [near, far],
@@ -78,7 +82,9 @@ export async function relayTo(port) {
       relay.cutAfterBytes -= passed.length
       if (relay.cutAfterBytes > 0) return
       relay.cutAfterBytes = Infinity
-      far.destroy()
+      relay.silent = relay.inPlaceOfCut !== undefined
+      if (relay.silent) relay.inPlaceOfCut()
+      else far.destroy()
     })
   })
   await once(server.listen(0, '127.0.0.1'), 'listening')
