@@ -3,7 +3,8 @@ import { spawn, spawnSync } from 'node:child_process'
 import { once } from 'node:events'
 import { createInterface } from 'node:readline'
 import { clone, open } from '../../dist/index.js'
-import { figure, inScratchFolder, median } from '../harness.js'
+import { figure, inScratchFolder } from '../harness.js'
+import { latencyCells, timeDeliveries, writeReading } from '../network/deliveries.js'
 
 export default async function fleet({ quick }) {
   if (spawnSync('nats-server', ['-v']).error) {
@@ -39,8 +40,6 @@ function withServer(work) {
   })
 }
 
-const write = (db, i) => db.transaction((tx) => tx.addNode({ id: `n${i}`, labels: ['Reading'], properties: { i } }))
-
 async function followed(url, peers, commits) {
   const writer = await open()
   await writer.sync(url)
@@ -52,33 +51,17 @@ async function followed(url, peers, commits) {
   links[0].on('progress', (progress) => {
     published = progress
   })
-  const timesMs = []
-  for (let i = 0; i < commits; i++) {
-    const arrivals = readers.map(nextChange)
-    const startMs = performance.now()
-    await write(writer, i)
-    for (const arrivedMs of await Promise.all(arrivals)) timesMs.push(arrivedMs - startMs)
-  }
+  const timesMs = await timeDeliveries(writer, readers, commits)
   await links[0].synced()
   await Promise.all([writer, ...readers].map((db) => db.close()))
-  const slowMs = timesMs.toSorted((a, b) => a - b)[Math.floor(timesMs.length * 0.99)]
-  return [String(peers), figure(median(timesMs), 'ms'), figure(slowMs, 'ms'), figure(published.bytesSent / commits)]
-}
-
-function nextChange(db) {
-  return new Promise((resolve) => {
-    const stop = db.subscribe(() => {
-      stop()
-      resolve(performance.now())
-    })
-  })
+  return [String(peers), ...latencyCells(timesMs), figure(published.bytesSent / commits)]
 }
 
 async function cloned(url, commits) {
   const writer = await open()
   const link = writer.connect(url)
   for (let i = 0; i < commits; i++) {
-    await write(writer, i)
+    await writeReading(writer, i)
     await link.synced()
   }
   const bundle = await writer.bundle()
