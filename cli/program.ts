@@ -1,7 +1,6 @@
-import { readFileSync } from 'node:fs'
-import { createRequire } from 'node:module'
 import { Command, CommanderError } from 'commander'
 import { WeftError } from '../core/errors.ts'
+import { packageVersion } from '../serve/package.ts'
 import { CATALOG } from './catalog.ts'
 import { Context, type Host } from './context.ts'
 import { describeFailure } from './failure.ts'
@@ -68,10 +67,6 @@ async function programFor(argv: readonly string[], context: Context): Promise<Co
 
 function examplesText(examples: readonly string[]): string {
   return `\n${examples.length === 1 ? 'Example' : 'Examples'}:\n${examples.map((line) => `  ${line}`).join('\n')}`
-}
-
-function packageVersion(): string {
-  return JSON.parse(readFileSync(createRequire(import.meta.url).resolve('weftdb/package.json'), 'utf8')).version
 }
 
 function report(error: unknown, context: Context): number {
