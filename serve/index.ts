@@ -1,3 +1,6 @@
+export type { ServerLimits } from './access/limits.ts'
+export type { TokenRole } from './access/roles.ts'
+export type { TokenInfo, TokenOptions } from './access/tokens.ts'
 export type { ServeOptions } from './options.ts'
 export type { ConnectedPeer, PeerEvent } from './peer-sockets.ts'
 export { type Server, serve } from './server.ts'

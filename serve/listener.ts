@@ -1,5 +1,5 @@
 import { once } from 'node:events'
-import { createServer, type Server } from 'node:http'
+import { createServer, IncomingMessage, type Server } from 'node:http'
 import { createServer as createTlsServer } from 'node:https'
 import { type AddressInfo, isIPv6, type Server as NetServer } from 'node:net'
 import { networkInterfaces } from 'node:os'
@@ -9,9 +9,28 @@ import { DEFAULT_HOST, DEFAULT_PORT, type ServeOptions } from './options.ts'
 
 const TLS_HANDSHAKE_MS = 30_000
 
+/** Java's client and `curl --http2` offer an upgrade with ordinary requests, which must not reach the sync sockets. */
+class Incoming extends IncomingMessage {
+  declare private offersUpgrade: boolean
+
+  get upgrade(): boolean {
+    return this.offersUpgrade && this.headers.upgrade?.toLowerCase() === 'websocket'
+  }
+
+  set upgrade(offered: boolean) {
+    this.offersUpgrade = offered
+  }
+}
+
+const HTTP = {
+  IncomingMessage: Incoming,
+  // Longer than the minute for which proxies keep a connection, so that none sends on one that is just closing.
+  keepAliveTimeout: 65_000,
+}
+
 /** An HTTP or HTTPS server that is listening, and has no handlers yet. */
 export async function listen({ port = DEFAULT_PORT, host = DEFAULT_HOST, tls }: ServeOptions): Promise<Server> {
-  const server = tls ? withCertificate(tls, createTlsServer) : createServer()
+  const server = tls ? withCertificate(tls, (pem) => createTlsServer({ ...pem, ...HTTP })) : createServer(HTTP)
   return bind(server, port, host)
 }
 
@@ -57,9 +76,13 @@ export function hostOf({ address }: AddressInfo, { host = DEFAULT_HOST }: Pick<S
 
 /** What to tell someone whose server other machines can reach in the clear. */
 export function exposureWarning({ address }: AddressInfo, { tls }: ServeOptions): string | undefined {
-  if (tls || address === '::1' || /^(::ffff:)?127\./.test(address)) return undefined
+  if (tls || isLoopback(address)) return undefined
   const problem = 'Other machines can reach this server, and it has no certificate.'
-  return `${problem} Only members can sync, but whoever can watch the network can read the graph. Use TLS.`
+  return `${problem} Only members can sync, but whoever can watch the network can read the graph and take tokens. Use TLS.`
+}
+
+export function isLoopback(address: string): boolean {
+  return address === '::1' || /^(::ffff:)?127\./.test(address)
 }
 
 function outwardAddress(): string {

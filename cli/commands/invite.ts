@@ -1,7 +1,8 @@
-import { type Command, InvalidArgumentError, Option } from 'commander'
+import { type Command, Option } from 'commander'
 import { ROLES, type Role } from '../../core/roles.ts'
 import { INVITE_LIFE_MS, servedAt } from '../../replica/invite.ts'
 import { DEFAULT_HOST, DEFAULT_PORT } from '../../serve/options.ts'
+import { timeMs } from '../arguments.ts'
 import type { Context } from '../context.ts'
 
 interface Options {
@@ -11,15 +12,13 @@ interface Options {
   readonly expires: number
 }
 
-const UNITS_MS: Record<string, number> = { s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 }
-
 export function invite(command: Command, context: Context): void {
   const expires = new Option('--expires <time>', 'for how long it can be used, such as 30m, 12h or 7d')
   command
     .addOption(new Option('--role <role>', "the newcomer's role").choices(ROLES).default('writer'))
     .option('--url <url>', 'where the newcomer will reach this replica (default: where it is being served)')
     .option('--name <name>', 'what the log will call the newcomer (default: the name given to clone)')
-    .addOption(expires.argParser(readTime).default(INVITE_LIFE_MS, '7d'))
+    .addOption(expires.argParser(timeMs).default(INVITE_LIFE_MS, '7d'))
     .action(async ({ role, url, name, expires: expiresIn }: Options) => {
       await context.withReplica(async (db) => {
         const served = servedAt.get(db.kernel)?.[0]
@@ -29,10 +28,4 @@ export function invite(command: Command, context: Context): void {
         if (!served) context.tell('It works only while this replica is served at that address: run `weft serve`.')
       })
     })
-}
-
-function readTime(text: string): number {
-  const [, count, unit] = /^(\d+(?:\.\d+)?)([smhd])$/.exec(text) ?? []
-  if (Number(count) > 0) return Number(count) * UNITS_MS[unit]
-  throw new InvalidArgumentError('Give a number above 0, followed by s, m, h or d.')
 }

@@ -50,6 +50,8 @@ export interface RowStream {
 
 /** Someone who has shown a token. Each call checks that token again, with its role and its rate. */
 export class Client {
+  #counted = false
+
   constructor(
     readonly gate: Gate,
     readonly token: Token,
@@ -61,7 +63,9 @@ export class Client {
     const { gate, token } = this
     gate.checkOpen()
     gate.tokens.check(token)
-    gate.rate.take(token.id)
+    // Over HTTP a client lasts for one request, which is checked again for its statement.
+    if (this.origin.protocol !== 'http' || !this.#counted) gate.rate.take(token.id)
+    this.#counted = true
     checkTokenRole(token, role)
   }
 
@@ -110,9 +114,13 @@ export class Client {
   }
 
   /** Runs `change` as one commit, for a caller that has called `allow`. `title` stands for it in the register. */
-  async write<T>(title: string, change: (tx: Transaction) => T): Promise<{ value: T; commit: string | null }> {
+  async write<T>(
+    title: string,
+    change: (tx: Transaction) => T,
+    message?: string,
+  ): Promise<{ value: T; commit: string | null }> {
     checkTokenRole(this.token, 'write')
-    const tx = new OpenTransaction(this, { timeout: this.gate.limits.queryTime })
+    const tx = new OpenTransaction(this, { timeout: this.gate.limits.queryTime, message })
     try {
       const value = await tx.change(title, change)
       return { value, commit: await tx.commit() }

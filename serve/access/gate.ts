@@ -47,6 +47,10 @@ export class Gate {
     }
   }
 
+  get closing(): boolean {
+    return this.#closing !== undefined
+  }
+
   checkOpen(): void {
     if (this.#closing) throw serverClosing()
   }

@@ -38,6 +38,11 @@ export class OpenTransaction {
     return this.#entry.signal
   }
 
+  /** How many ops it has written. */
+  get opCount(): number {
+    return this.#ended ? 0 : (this.#tx?.writer.ops.length ?? 0)
+  }
+
   /** If the statement fails, only its own writes are undone. */
   run(text: string, params: Params = {}, { integers }: { integers?: Integers } = {}): Promise<QueryResult> {
     const { client } = this

@@ -43,7 +43,7 @@ export interface Token {
 type StoredToken = [name: string, role: TokenRole, createdMs: bigint, expiresMs: bigint, revoked: boolean]
 
 const DAY_MS = 24 * 60 * 60 * 1000
-const LIFE_MS = 90 * DAY_MS
+export const TOKEN_LIFE_MS = 90 * DAY_MS
 /** For how long after its expiry a token is still told apart from one that never was. */
 const REMEMBERED_MS = 30 * DAY_MS
 const PREFIX = 'local/token/'
@@ -68,7 +68,7 @@ export class Tokens {
   /** The only time that the secret is seen. */
   async create(options: TokenOptions, { stored = true } = {}): Promise<{ secret: string; info: TokenInfo }> {
     checkOptions(options, ['name', 'role', 'expiresIn'], 'createToken')
-    const { name, role = 'read', expiresIn = LIFE_MS } = options
+    const { name, role = 'read', expiresIn = TOKEN_LIFE_MS } = options
     checkName(name, "A token's name")
     checkChoice(role, TOKEN_ROLES, "A token's role")
     checkDuration(expiresIn, 'The option expiresIn')
@@ -116,15 +116,15 @@ export class Tokens {
 
   /** Throws INVALID_TOKEN if it has expired or been revoked. */
   check(token: Token): void {
-    if (this.#statusOf(token) !== 'valid') throw invalidToken(token)
+    if (this.statusOf(token) !== 'valid') throw invalidToken(token)
   }
 
   describe(token: Token): TokenInfo {
     const { id, name, role, createdMs, expiresMs } = token
-    return { id, name, role, created: new Date(createdMs), expires: new Date(expiresMs), status: this.#statusOf(token) }
+    return { id, name, role, created: new Date(createdMs), expires: new Date(expiresMs), status: this.statusOf(token) }
   }
 
-  #statusOf({ revoked, expiresMs }: Token): TokenInfo['status'] {
+  statusOf({ revoked, expiresMs }: Token): TokenInfo['status'] {
     return revoked ? 'revoked' : this.kernel.now() >= expiresMs ? 'expired' : 'valid'
   }
 

@@ -31,7 +31,7 @@ export interface Kind {
 }
 
 /** Sorted by labels. */
-export function* kindsOf(table: Table): Scan<Kind[]> {
+export function* kindsOf(table: Table, typeName: (value: Value) => string = neo4jTypeOf): Scan<Kind[]> {
   const kinds = new Map<LabelSet, Kind>()
   yield* scan(table, (slot) => {
     const labels = table.labelsOf(slot)
@@ -42,7 +42,7 @@ export function* kindsOf(table: Table): Scan<Kind[]> {
       if (value === null) continue
       const property = kind.properties.get(name) ?? { count: 0, types: new Set<string>() }
       if (property.count++ === 0) kind.properties.set(name, property)
-      property.types.add(neo4jTypeOf(value))
+      property.types.add(typeName(value))
     }
   })
   return [...kinds.values()].sort((a, b) => compareText(a.labels.join('\0'), b.labels.join('\0')))
