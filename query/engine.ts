@@ -8,6 +8,7 @@ import { Procedures } from './cypher/procedures/registry.ts'
 import type { ProcedureSignature, UserProcedure } from './cypher/procedures/user-defined.ts'
 import type { Loader } from './cypher/run/frame.ts'
 import { asWeftError, type Environment, PreparedStatement } from './cypher/run/statement.ts'
+import { spend, withBudget } from './values/budget.ts'
 
 export { locateInScript } from './cypher/errors.ts'
 export { splitScript } from './cypher/parse/script.ts'
@@ -17,6 +18,8 @@ export type { PreparedStatement, RawExecution } from './cypher/run/statement.ts'
 const MAX_CACHED_STATEMENTS = 1000
 /** A compiled statement takes about a hundred times the memory of its text. */
 const MAX_CACHED_LENGTH = 256 * 1024
+
+const countToken = () => spend(8)
 
 /** Turns Cypher text into statements that can run. A replica has one, which holds its functions and procedures. */
 export class QueryEngine implements Environment {
@@ -36,8 +39,8 @@ export class QueryEngine implements Environment {
     this.optimize = optimize
   }
 
-  /** Parses and checks one statement. Throws a CYPHER_ERROR that points into the text. */
-  prepare(text: string): PreparedStatement {
+  /** Parses and checks one statement. Throws a CYPHER_ERROR that points into the text, or TIMEOUT. */
+  prepare(text: string, deadlineMs = Infinity): PreparedStatement {
     const version = this.functions.version + this.procedures.version
     if (version !== this.#cachedVersion) {
       this.#cache.clear()
@@ -50,7 +53,8 @@ export class QueryEngine implements Environment {
       return cached.prepared
     }
     try {
-      return this.#remember(new PreparedStatement(text, check(parse(text), this), this))
+      const statement = withBudget({ deadlineMs }, () => check(parse(text, countToken), this))
+      return this.#remember(new PreparedStatement(text, statement, this))
     } catch (error) {
       throw locate(asWeftError(error), text)
     }

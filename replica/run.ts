@@ -73,7 +73,7 @@ export class Run {
     checkStatementOptions(options, knownOptions)
     this.#deadlineMs = options.timeout === undefined ? Number.POSITIVE_INFINITY : performance.now() + options.timeout
     this.#checkStopped()
-    this.query = kernel.engine.prepare(text)
+    this.query = kernel.engine.prepare(text, this.#deadlineMs)
     if (this.query.writes && options.readOnly) refuseWriter()
   }
 

@@ -32,6 +32,8 @@ interface Built<C> {
   readonly members: SlotSet
   readonly noted: SlotSet
   readonly pending: Slot[]
+  /** The slots that were covered at the start, as far as they have not been read yet. */
+  readonly backlog: Int32Array[]
 }
 
 /**
@@ -45,6 +47,12 @@ export abstract class LiveIndex<C extends Contents = Contents> implements Watche
 
   get built(): boolean {
     return this.#built !== undefined
+  }
+
+  /** Whether the next use has so little to catch up on that it need not `prepare`. */
+  get ready(): boolean {
+    const built = this.#built
+    return built !== undefined && built.backlog.length === 0 && built.pending.length <= SLOTS_PER_PAUSE
   }
 
   changed(slot: Slot): void {
@@ -62,8 +70,8 @@ export abstract class LiveIndex<C extends Contents = Contents> implements Watche
 
   /** Does the work that the next use would do first, and yields where it may be paused. Calling it is optional. */
   *prepare(): Generator<undefined, void> {
-    for (let built = this.#start(); built.pending.length > 0; built = this.#start()) {
-      this.#catchUp(built, SLOTS_PER_PAUSE)
+    for (let built = this.#start(); isBehind(built); built = this.#start()) {
+      this.#catchUp(built)
       yield
     }
   }
@@ -73,33 +81,40 @@ export abstract class LiveIndex<C extends Contents = Contents> implements Watche
   /** The contents, up to date. */
   protected current(): C {
     const built = this.#start()
-    if (built.pending.length > 0) this.#catchUp(built, Infinity)
+    while (isBehind(built)) this.#catchUp(built)
     return built.contents
   }
 
-  /** A new index is an empty one in which every slot has changed. */
   #start(): Built<C> {
     if (this.#built) return this.#built
     const { table, labels } = this.coverage
-    const built: Built<C> = { contents: this.create(), members: new SlotSet(), noted: new SlotSet(), pending: [] }
-    for (const set of labels.length === 0 ? [table.visible()] : labels.map((label) => table.withLabel(label))) {
-      // Backwards, as they are taken from the end.
-      for (const slot of set.toArray().toReversed()) note(built, slot)
-    }
+    const sets = labels.length === 0 ? [table.visible()] : labels.map((label) => table.withLabel(label))
+    const backlog = sets.map((set) => set.toArray())
+    const built = { contents: this.create(), members: new SlotSet(), noted: new SlotSet(), pending: [], backlog }
     for (const watchers of this.#watcherLists()) watchers.push(this)
     this.#built = built
     return built
   }
 
-  #catchUp({ contents, members, noted, pending }: Built<C>, limit: number): void {
-    for (let left = Math.min(limit, pending.length); left > 0; left--) {
+  #catchUp(built: Built<C>): void {
+    const { noted, pending, backlog } = built
+    if (backlog.length > 0) {
+      for (const slot of backlog[0].subarray(0, SLOTS_PER_PAUSE)) this.#read(slot, built)
+      backlog[0] = backlog[0].subarray(SLOTS_PER_PAUSE)
+      if (backlog[0].length === 0) backlog.shift()
+    }
+    for (let left = Math.min(SLOTS_PER_PAUSE, pending.length); left > 0; left--) {
       const slot = pending.pop() as Slot
-      const covered = this.#covers(slot)
-      if (members.has(slot)) contents.remove(slot)
-      if (covered) contents.add(slot)
-      members.set(slot, covered)
+      this.#read(slot, built)
       noted.set(slot, false)
     }
+  }
+
+  #read(slot: Slot, { contents, members }: Built<C>): void {
+    const covered = this.#covers(slot)
+    if (members.has(slot)) contents.remove(slot)
+    if (covered) contents.add(slot)
+    members.set(slot, covered)
   }
 
   #covers(slot: Slot): boolean {
@@ -114,6 +129,10 @@ export abstract class LiveIndex<C extends Contents = Contents> implements Watche
     const { table, columns } = this.coverage
     return [table.watchers, ...columns.map(({ watchers }) => watchers)]
   }
+}
+
+function isBehind({ pending, backlog }: Built<unknown>): boolean {
+  return pending.length > 0 || backlog.length > 0
 }
 
 function note({ noted, pending }: Built<unknown>, slot: Slot): void {

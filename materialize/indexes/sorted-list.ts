@@ -4,14 +4,11 @@ const CHUNK_ITEMS = 256
 export class SortedList<T> {
   /** None is empty. */
   readonly #chunks: T[][] = []
-  /** Added in bulk, and sorted in one go when the list is first read. */
-  #unsorted: T[] | undefined = []
 
   constructor(private readonly compare: (a: T, b: T) => number) {}
 
   add(item: T): void {
-    if (this.#unsorted) this.#unsorted.push(item)
-    else if (this.#chunks.length === 0) this.#chunks.push([item])
+    if (this.#chunks.length === 0) this.#chunks.push([item])
     else {
       const [at, offset] = this.#find((other) => this.compare(other, item) < 0)
       const chunk = this.#chunks[at]
@@ -22,7 +19,6 @@ export class SortedList<T> {
 
   /** The item must be in the list. */
   remove(item: T): void {
-    this.#sort()
     const [at, offset] = this.#find((other) => this.compare(other, item) < 0)
     this.#chunks[at].splice(offset, 1)
     if (this.#chunks[at].length === 0) this.#chunks.splice(at, 1)
@@ -30,7 +26,6 @@ export class SortedList<T> {
 
   /** The run of items for which `place` gives 0. It gives less for those before the run, and more for those after. */
   slice(place: (item: T) => number): T[] {
-    this.#sort()
     const items: T[] = []
     if (this.#chunks.length === 0) return items
     const [first, start] = this.#find((item) => place(item) < 0)
@@ -41,13 +36,6 @@ export class SortedList<T> {
         items.push(chunk[i])
     }
     return items
-  }
-
-  #sort(): void {
-    const items = this.#unsorted?.sort(this.compare)
-    if (!items) return
-    for (let i = 0; i < items.length; i += CHUNK_ITEMS) this.#chunks.push(items.slice(i, i + CHUNK_ITEMS))
-    this.#unsorted = undefined
   }
 
   /** Where the first item that is not `before` stands, or else the end of the last chunk. */

@@ -31,12 +31,12 @@ export class VectorIndex extends LiveIndex<Vectors> {
     const ranking = new Ranking(this.coverage.table, count)
     // A copy, as someone else may use the index, on another state of the graph, during a pause.
     const entries = [...this.current().bySlot.values()]
-    const stride = Math.ceil(NUMBERS_PER_PAUSE / target.length)
+    const stride = Math.ceil(NUMBERS_PER_PAUSE / (target.length + 32))
     for (let start = 0; start < entries.length; start += stride) {
       rank(entries.slice(start, start + stride), target, this.#cosine ? cosineScore : euclideanScore, ranking)
       yield
     }
-    return ranking.best()
+    return yield* ranking.best()
   }
 
   protected create(): Vectors {

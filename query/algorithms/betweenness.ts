@@ -1,10 +1,10 @@
 import { WeftError } from '../../core/errors.ts'
+import { Pace, type Task } from '../../core/task.ts'
 import type { Graph } from '../../materialize/graph.ts'
 import { type Standings, standingsOf } from './centrality.ts'
 import { Heap } from './heap.ts'
 import type { AlgorithmOptions } from './options.ts'
 import { type Network, project } from './projection.ts'
-import { Pace, type Task } from './task.ts'
 
 /** U. Brandes, "A faster algorithm for betweenness centrality", 2001. Parallel edges count as one. */
 export function* betweennessCentrality(graph: Graph, options: AlgorithmOptions): Task<Standings> {

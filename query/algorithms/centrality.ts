@@ -1,7 +1,7 @@
+import { Pace, sequence, sorted, type Task } from '../../core/task.ts'
 import type { Graph } from '../../materialize/graph.ts'
 import type { AlgorithmOptions } from './options.ts'
 import { type Projection, project, strengthsOf } from './projection.ts'
-import { Pace, sequence, sorted, type Task } from './task.ts'
 
 /** Nodes with their scores, the highest first. Between equal scores, ids decide. */
 export interface Standings {

@@ -1,9 +1,9 @@
 import { NONE } from '../../core/key-table.ts'
+import { Pace, sequence, sorted, type Task } from '../../core/task.ts'
 import type { Graph } from '../../materialize/graph.ts'
 import type { Slot } from '../../materialize/slots.ts'
 import type { AlgorithmOptions } from './options.ts'
 import { type Network, project } from './projection.ts'
-import { Pace, sequence, sorted, type Task } from './task.ts'
 
 /** Sets of nodes, the largest first. Within one, and between equal sizes, ids decide. */
 export type Groups = Slot[][]

@@ -1,12 +1,12 @@
 import { quote } from '../../core/arguments.ts'
 import { WeftError } from '../../core/errors.ts'
+import { Pace, sequence, type Task } from '../../core/task.ts'
 import type { Graph } from '../../materialize/graph.ts'
 import type { Slot } from '../../materialize/slots.ts'
 import { StrongComponents } from './components.ts'
 import { Heap } from './heap.ts'
 import type { AlgorithmOptions } from './options.ts'
 import { type Network, project } from './projection.ts'
-import { Pace, sequence, type Task } from './task.ts'
 
 /** Gives each cycle as its nodes, from the one with the lowest id, and `undefined` where it may be paused. */
 type Cycles = Generator<number[] | undefined, void>

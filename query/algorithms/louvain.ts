@@ -1,9 +1,9 @@
 import { NONE } from '../../core/key-table.ts'
+import { Pace, sequence, sorted, type Task } from '../../core/task.ts'
 import type { Graph } from '../../materialize/graph.ts'
 import { type Groups, groupsOf } from './components.ts'
 import type { AlgorithmOptions } from './options.ts'
 import { type Network, project, strengthsOf } from './projection.ts'
-import { Pace, sequence, sorted, type Task } from './task.ts'
 
 export interface Partition {
   readonly groups: Groups

@@ -1,8 +1,8 @@
+import { Pace, sorted, type Task } from '../../core/task.ts'
 import type { Graph } from '../../materialize/graph.ts'
 import type { Slot } from '../../materialize/slots.ts'
 import type { AlgorithmOptions, Direction } from './options.ts'
 import { OPPOSITE, Scope } from './scope.ts'
-import { Pace, sorted, type Task } from './task.ts'
 
 /** Nodes numbered from 0. Node i's neighbours are `targets` from `starts[i]` up to `starts[i + 1]`, each once. */
 export interface Network {

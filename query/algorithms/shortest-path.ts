@@ -1,11 +1,11 @@
 import { NONE } from '../../core/key-table.ts'
+import { Pace, type Task } from '../../core/task.ts'
 import type { Graph } from '../../materialize/graph.ts'
 import type { Slot } from '../../materialize/slots.ts'
 import { PathRef } from '../values/query-value.ts'
 import { Heap } from './heap.ts'
 import type { AlgorithmOptions, Direction } from './options.ts'
 import { OPPOSITE, Scope } from './scope.ts'
-import { Pace, type Task } from './task.ts'
 
 export interface Route {
   readonly path: PathRef

@@ -1,9 +1,9 @@
 import { NONE } from '../../core/key-table.ts'
+import { Pace, sorted, type Task } from '../../core/task.ts'
 import type { Graph } from '../../materialize/graph.ts'
 import type { Slot } from '../../materialize/slots.ts'
 import type { AlgorithmOptions } from './options.ts'
 import { Scope } from './scope.ts'
-import { Pace } from './task.ts'
 
 export interface Arrival {
   readonly node: Slot
@@ -14,6 +14,11 @@ export interface Arrival {
 
 /** Gives each node as it is reached, so that a reader may stop early, and `undefined` where it may be paused. */
 export type Walk = Generator<Arrival | undefined, void>
+
+/** Most lists are short, and for those the built-in sort is faster. */
+function* inOrder(nodes: Slot[], { byId }: Scope): Task<Slot[] | Int32Array> {
+  return nodes.length < 1024 ? nodes.sort(byId) : yield* sorted(nodes, byId)
+}
 
 /** A node's neighbours are taken in the order of their ids. */
 export function* breadthFirst(graph: Graph, start: Slot, options: AlgorithmOptions): Walk {
@@ -32,7 +37,7 @@ export function* breadthFirst(graph: Graph, start: Slot, options: AlgorithmOptio
     const next: Slot[] = []
     for (const parent of level) {
       if (pace.after(scope.forEachEdge(parent, direction, note))) yield
-      for (const node of fresh.splice(0).sort(scope.byId)) {
+      for (const node of yield* inOrder(fresh.splice(0), scope)) {
         next.push(node)
         yield { node, depth, parent }
       }
@@ -64,8 +69,10 @@ export function* depthFirst(graph: Graph, start: Slot, options: AlgorithmOptions
     const work = scope.forEachEdge(node, direction, (_, neighbor) => {
       if (isWorthVisiting(neighbor, depth + 1)) ahead.push(neighbor)
     })
-    for (const neighbor of ahead.sort(scope.byId).reverse())
+    for (const neighbor of (yield* inOrder(ahead, scope)).reverse()) {
       stack.push({ node: neighbor, depth: depth + 1, parent: node })
+      if (pace.after(0)) yield
+    }
     if (pace.after(work)) yield
   }
 }

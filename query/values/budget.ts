@@ -2,34 +2,42 @@ import { platform } from '#platform'
 import { WeftError } from '../../core/errors.ts'
 
 // One expression can loop or allocate without bound, and can't pause. So the loops in this folder report their
-// work here, and are stopped by a throw.
+// work here. A timeout stops them by a throw, and their query looks at the clock as soon as it can pause.
 
 /** V8 keeps longer arrays as slow dictionaries. */
 export const MAX_LIST_LENGTH = 2 ** 25
-/** In UTF-16 units: half of what V8 can hold. */
-export const MAX_STRING_LENGTH = 2 ** 28
+/** In UTF-16 units. Copying a string can't be interrupted, and takes about 50 ms at this length. */
+export const MAX_STRING_LENGTH = 2 ** 26
 
 const MiB = 2 ** 20
 const WORK_PER_CHECK = 2 ** 15
 /** V8 counts its young generation as room, though nothing can stay there. */
 const YOUNG_GENERATION_BYTES = 48 * MiB
 
-let currentDeadlineMs = Infinity
+/** The work that is under way. */
+export interface Budget {
+  /** On the clock of `performance.now()`. */
+  readonly deadlineMs: number
+  /** Called after each millisecond or so of reported work. */
+  hurry?(): void
+}
+
+let current: Budget = { deadlineMs: Infinity }
 let workUntilCheck = WORK_PER_CHECK
 let mostRoomBytes = 0
 
 /** Runs synchronous work, during which `spend` throws TIMEOUT once `performance.now()` passes the deadline. */
-export function withDeadline<T>(deadlineMs: number, work: () => T): T {
-  const outer = currentDeadlineMs
-  currentDeadlineMs = deadlineMs
+export function withBudget<T>(budget: Budget, work: () => T): T {
+  const outer = current
+  current = budget
   try {
     return work()
   } finally {
-    currentDeadlineMs = outer
+    current = outer
   }
 }
 
-export function checkDeadline({ deadlineMs }: { readonly deadlineMs: number }): void {
+export function checkDeadline({ deadlineMs }: Budget): void {
   if (performance.now() <= deadlineMs) return
   throw new WeftError('TIMEOUT', 'The query ran out of time. Narrow it, or give it a longer timeout.')
 }
@@ -37,9 +45,13 @@ export function checkDeadline({ deadlineMs }: { readonly deadlineMs: number }): 
 /** Reports work, in units of about one list item. Now and then it checks the deadline and the heap. */
 export function spend(units: number): void {
   workUntilCheck -= units
-  if (workUntilCheck > 0) return
+  if (workUntilCheck <= 0) check()
+}
+
+function check(): void {
   workUntilCheck = WORK_PER_CHECK
-  checkDeadline({ deadlineMs: currentDeadlineMs })
+  checkDeadline(current)
+  current.hurry?.()
   reserve(0, 'The query')
 }
 

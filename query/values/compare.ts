@@ -4,6 +4,7 @@ import { compareScalars } from '../../core/scalars.ts'
 import { Duration } from '../../core/temporal/duration.ts'
 import { Instant } from '../../core/temporal/moment.ts'
 import { isNumeric, magnitudeOf, Scalar, sameValue } from '../../core/values.ts'
+import type { Graph } from '../../materialize/graph.ts'
 import { spend } from './budget.ts'
 import { wrongType } from './errors.ts'
 import {
@@ -21,6 +22,7 @@ import { maskOf, TYPES, type TypeName } from './types.ts'
 /** Cypher's `=`. Null if that depends on a null; NaN equals nothing. */
 export function equals(a: QueryValue, b: QueryValue): boolean | null {
   if (a === null || b === null) return null
+  if (typeof a === 'string') spend(a.length >> 8)
   // Each integer has one representation, but a float beyond 2^53 can equal a bigint.
   if (typeof a === typeof b && typeof a !== 'object') return a === b
   if (isNumeric(a)) return isNumeric(b) && compareNumbers(magnitudeOf(a), magnitudeOf(b)) === 0
@@ -32,7 +34,7 @@ export function equals(a: QueryValue, b: QueryValue): boolean | null {
   if (a instanceof Instant) return b instanceof Instant && compareScalars(a, b) === 0
   if (a instanceof Scalar) return b instanceof Scalar && sameValue(a, b)
   if (a instanceof Uint8Array) return b instanceof Uint8Array && equalBytes(a, b)
-  return b instanceof PathRef && orderPaths(a, b) === 0
+  return b instanceof PathRef && listsEqual(a.nodes, b.nodes) && listsEqual(a.edges, b.edges)
 }
 
 function listsEqual(a: QueryList, b: QueryList): boolean | null {
@@ -77,50 +79,57 @@ function compareNumbers(a: number | bigint, b: number | bigint): number {
 }
 
 /** The sign of `a - b` for `<` and its kin: NaN makes each of them false, and null makes each null. */
-function compare(a: QueryValue, b: QueryValue): number | null {
+function compare(a: QueryValue, b: QueryValue, graph: Graph): number | null {
   if (typeof a === 'string') return typeof b === 'string' ? compareText(a, b) : null
   if (isNumeric(a)) return isNumeric(b) ? compareNumbers(magnitudeOf(a), magnitudeOf(b)) : null
   if (a === null || maskOf(a) !== maskOf(b)) return null
   if (a instanceof Scalar) return compareScalars(a, b as Scalar) ?? null
-  if (isQueryList(a)) return compareLists(a, b as QueryList, compare)
-  return isQueryMap(a) ? compareMaps(a, b as QueryMap, compare) : order(a, b)
+  if (isQueryList(a)) return compareLists(a, b as QueryList, compare, graph)
+  return isQueryMap(a) ? compareMaps(a, b as QueryMap, compare, graph) : order(a, b, graph)
 }
 
-function compareLists<T, R extends number | null>(a: ArrayLike<T>, b: ArrayLike<T>, by: (a: T, b: T) => R): R | number {
+type Comparator<T, R> = (a: T, b: T, graph: Graph) => R
+
+function compareLists<T, R extends number | null>(
+  a: ArrayLike<T>,
+  b: ArrayLike<T>,
+  by: Comparator<T, R>,
+  graph: Graph,
+): R | number {
   const length = Math.min(a.length, b.length)
   spend(length)
   for (let i = 0; i < length; i++) {
-    const sign = by(a[i], b[i])
+    const sign = by(a[i], b[i], graph)
     if (sign !== 0) return sign
   }
   return a.length - b.length
 }
 
 /** By size, then by keys, then by values. */
-function compareMaps<R extends number | null>(a: QueryMap, b: QueryMap, by: (a: QueryValue, b: QueryValue) => R) {
+function compareMaps<R extends number | null>(a: QueryMap, b: QueryMap, by: Comparator<QueryValue, R>, graph: Graph) {
   const keys = [...a.keys()].sort(compareText)
-  const byKeys = a.size - b.size || compareLists(keys, [...b.keys()].sort(compareText), compareText)
-  return byKeys || compareLists(valuesAt(a, keys), valuesAt(b, keys), by)
+  const byKeys = a.size - b.size || compareLists(keys, [...b.keys()].sort(compareText), compareText, graph)
+  return byKeys || compareLists(valuesAt(a, keys), valuesAt(b, keys), by, graph)
 }
 
-export function lessThan(a: QueryValue, b: QueryValue): boolean | null {
+export function lessThan(a: QueryValue, b: QueryValue, graph: Graph): boolean | null {
   if (typeof a === 'number' && typeof b === 'number') return a < b
-  const sign = compare(a, b)
+  const sign = compare(a, b, graph)
   return sign === null ? null : sign < 0
 }
 
-export function lessOrEqual(a: QueryValue, b: QueryValue): boolean | null {
+export function lessOrEqual(a: QueryValue, b: QueryValue, graph: Graph): boolean | null {
   if (typeof a === 'number' && typeof b === 'number') return a <= b
-  const sign = compare(a, b)
+  const sign = compare(a, b, graph)
   return sign === null ? null : sign <= 0
 }
 
-export function greaterThan(a: QueryValue, b: QueryValue): boolean | null {
-  return lessThan(b, a)
+export function greaterThan(a: QueryValue, b: QueryValue, graph: Graph): boolean | null {
+  return lessThan(b, a, graph)
 }
 
-export function greaterOrEqual(a: QueryValue, b: QueryValue): boolean | null {
-  return lessOrEqual(b, a)
+export function greaterOrEqual(a: QueryValue, b: QueryValue, graph: Graph): boolean | null {
+  return lessOrEqual(b, a, graph)
 }
 
 const ASCENDING_TYPES: readonly TypeName[] = [
@@ -146,19 +155,24 @@ const ASCENDING_TYPES: readonly TypeName[] = [
 
 const RANKS = new Map(ASCENDING_TYPES.map((name, rank) => [TYPES[name], rank]))
 
-/** The total order of ORDER BY, `min` and `max`. NaN follows the other numbers, and null comes last. */
-export function order(a: QueryValue, b: QueryValue): number {
+/**
+ * The total order of ORDER BY, `min` and `max`. NaN follows the other numbers, and null comes last. Nodes and
+ * edges go by id, since slots differ between replicas.
+ */
+export function order(a: QueryValue, b: QueryValue, graph: Graph): number {
   if (typeof a === 'number' && typeof b === 'number') return orderNumbers(a, b)
   if (typeof a === 'string' && typeof b === 'string') return compareText(a, b)
   if (isNumeric(a) && isNumeric(b)) return orderNumbers(magnitudeOf(a), magnitudeOf(b))
   const byType = (RANKS.get(maskOf(a)) as number) - (RANKS.get(maskOf(b)) as number)
   if (byType !== 0) return byType
-  if (a instanceof NodeRef || a instanceof EdgeRef) return a.slot - (b as NodeRef).slot
-  if (isQueryList(a) || a instanceof Uint8Array) return compareLists<QueryValue, number>(a, b as QueryList, order)
-  if (isQueryMap(a)) return compareMaps(a, b as QueryMap, order)
-  if (a instanceof PathRef) return orderPaths(a, b as PathRef)
-  if (a instanceof Point) return order(a.fields(), (b as Point).fields())
-  if (a instanceof Duration) return orderDurations(a, b as Duration)
+  if (a instanceof NodeRef || a instanceof EdgeRef)
+    return (a instanceof NodeRef ? graph.nodes : graph.edges).ids.compare(a.slot, (b as NodeRef).slot)
+  if (isQueryList(a) || a instanceof Uint8Array)
+    return compareLists<QueryValue, number>(a, b as QueryList, order, graph)
+  if (isQueryMap(a)) return compareMaps(a, b as QueryMap, order, graph)
+  if (a instanceof PathRef) return orderPaths(a, b as PathRef, graph)
+  if (a instanceof Point) return order(a.fields(), (b as Point).fields(), graph)
+  if (a instanceof Duration) return orderDurations(a, b as Duration, graph)
   return a instanceof Scalar ? (compareScalars(a, b as Scalar) as number) : Number(a) - Number(b)
 }
 
@@ -167,14 +181,14 @@ function orderNumbers(a: number | bigint, b: number | bigint): number {
 }
 
 /** As lists of nodes and edges in turn. */
-function orderPaths(a: PathRef, b: PathRef): number {
-  let sign = a.nodes[0] - b.nodes[0]
+function orderPaths(a: PathRef, b: PathRef, { nodes, edges }: Graph): number {
+  let sign = nodes.ids.compare(a.nodes[0], b.nodes[0])
   for (let i = 0; sign === 0 && i < a.edges.length && i < b.edges.length; i++) {
-    sign = a.edges[i] - b.edges[i] || a.nodes[i + 1] - b.nodes[i + 1]
+    sign = edges.ids.compare(a.edges[i], b.edges[i]) || nodes.ids.compare(a.nodes[i + 1], b.nodes[i + 1])
   }
   return sign || a.edges.length - b.edges.length
 }
 
-function orderDurations(a: Duration, b: Duration): number {
-  return compareNumbers(a.span().averageNanos(), b.span().averageNanos()) || order(a.fields(), b.fields())
+function orderDurations(a: Duration, b: Duration, graph: Graph): number {
+  return compareNumbers(a.span().averageNanos(), b.span().averageNanos()) || order(a.fields(), b.fields(), graph)
 }

@@ -1,5 +1,5 @@
 import { floatText, isFloat, isNumeric, Scalar } from '../../core/values.ts'
-import { spend } from './budget.ts'
+import { checkStringLength, MAX_STRING_LENGTH, spend } from './budget.ts'
 import type { QueryValue } from './query-value.ts'
 
 export function startsWith(a: QueryValue, b: QueryValue): boolean | null {
@@ -20,7 +20,25 @@ export const NORMAL_FORMS = ['NFC', 'NFD', 'NFKC', 'NFKD']
 
 /** `value IS form NORMALIZED`. */
 export function isNormalized(value: QueryValue, form: string): boolean | null {
-  return typeof value === 'string' ? value.normalize(form) === value : null
+  return typeof value === 'string' ? rewritten(value, (piece) => piece.normalize(form)) === value : null
+}
+
+const PIECE_LENGTH = 2 ** 16
+/** Where a cut changes neither case nor normal form: before a space, a digit or an ideograph, or inside a Latin word. */
+const BOUNDARY = /[ \n\d\u4e00-\u9fff]|(?<=[A-Za-zÀ-ÖØ-öø-ÿ])[A-Za-zÀ-ÖØ-öø-ÿ]/g
+
+/** Changes the case or the normal form of a text. A long one is taken in pieces, so that a timeout can stop it. */
+export function rewritten(text: string, rewrite: (piece: string) => string): string {
+  let result = ''
+  for (let start = 0, end = 0; start < text.length; start = end) {
+    BOUNDARY.lastIndex = start + PIECE_LENGTH
+    end = start + PIECE_LENGTH < text.length ? (BOUNDARY.exec(text)?.index ?? text.length) : text.length
+    const piece = rewrite(text.slice(start, end))
+    if (result.length + piece.length > MAX_STRING_LENGTH) checkStringLength(result.length + piece.length, 'The string')
+    result += piece
+    spend(piece.length >> 2)
+  }
+  return result
 }
 
 /** What `toString` gives, or null for a type that has no text. */

@@ -232,3 +232,36 @@ describe('rows from outside', () => {
     expect(counts).toEqual([0, 0, 2, 2, 4, 4])
   })
 })
+
+test('nodes, edges and paths are ordered by id, whatever order they arrived in', async () => {
+  const db = await graphOf()
+  await db.transaction((tx) => {
+    for (const id of ['c', 'a', 'b']) tx.addEdge({ id, type: 'R', from: tx.addNode({ id }), to: id })
+  })
+  for (const key of ['n', 'r', 'p', '[n]', '{k: r}']) {
+    expect(await rowsOf(db, `MATCH p = (n)-[r]->() RETURN id(n) ORDER BY ${key}`)).toEqual([['a'], ['b'], ['c']])
+  }
+  expect(await rowsOf(db, 'MATCH (n)-[r]->() RETURN id(min(n)), id(max(r))')).toEqual([['a', 'c']])
+})
+
+test('a percentile is the value at its rank', async () => {
+  const db = await graphOf()
+  const list = Array.from({ length: 101 }, (_, i) => (i * 37) % 23)
+  const ranked = list.toSorted((a, b) => a - b)
+  for (let rank = 0; rank <= 100; rank++) {
+    const text = 'UNWIND $list AS x RETURN percentileDisc(x, $share)'
+    expect(await rowsOf(db, text, { list, share: (rank + 0.5) / 101 })).toEqual([[ranked[rank]]])
+  }
+})
+
+test('a doubled quote stands for one', async () => {
+  expect(await rowsOf(await graphOf(), `RETURN 'O''Hare ""', "a""\\"", ''''`)).toEqual([[`O'Hare ""`, 'a""', "'"]])
+})
+
+test('comparing an id with a number gives a warning', async () => {
+  const db = await graphOf('CREATE ()')
+  expect((await db.query('MATCH (n) WHERE id(n) IN [0, 1] RETURN n')).warnings).toEqual([
+    expect.stringContaining('string'),
+  ])
+  expect((await db.query("MATCH (n) WHERE id(n) = '0' RETURN n")).warnings).toEqual([])
+})

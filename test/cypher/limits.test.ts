@@ -14,6 +14,9 @@ const ENDLESS = [
   'MATCH (a) RETURN CASE WHEN a.i > 0 THEN [x IN [1] | COUNT { (a)-[*]->() }] END',
   'RETURN reduce(s = 0, i IN range(1, 1000000000000000) | i)',
   'WITH range(1, 9999) AS l RETURN any(a IN l WHERE any(b IN l WHERE any(c IN l WHERE any(d IN l WHERE a + b + c + d < 0))))',
+  'WITH range(1, 1000000) AS l RETURN size([x IN l WHERE -x IN l])',
+  'WITH range(1, 1000000) AS l RETURN size(reduce(all = [], x IN l | all + x))',
+  "WITH reduce(s = 'é', i IN range(1, 20) | s + s) AS s UNWIND range(1, 1000000000) AS i RETURN count(s = toUpper(s + i))",
   'FOREACH (i IN range(1, 1000000000000000) | MERGE (:K {i: 1}))',
 ]
 
@@ -33,6 +36,35 @@ test('a signal stops a regular expression in the middle of one text', async () =
   const db = await graphOf()
   const asked = db.query("RETURN $text =~ '(a*)*\\\\1b'", { text: 'a'.repeat(60) }, { signal: AbortSignal.timeout(5) })
   await expect(asked).rejects.toMatchObject({ code: 'ABORTED' })
+})
+
+test('a timeout stops a huge statement while it is being read', async () => {
+  const text = `RETURN [${'1, '.repeat(200_000)} unclosed`
+  await expect((await graphOf()).query(text, {}, { timeout: 1 })).rejects.toMatchObject({ code: 'TIMEOUT' })
+})
+
+test.each([
+  ['RANGE', 'n.s > "x"'],
+  ['TEXT', 'n.s CONTAINS "xyz"'],
+])('a %s index whose first build was aborted is finished by the next query', async (method, where) => {
+  const db = await graphOf(
+    'UNWIND range(1, 30000) AS i CREATE (:N {s: CASE i WHEN 29999 THEN "xyz" ELSE toString(i * 7919) END})',
+    `CREATE ${method} INDEX FOR (n:N) ON (n.s)`,
+  )
+  const text = `MATCH (n:N) WHERE ${where} RETURN n.s`
+  const controller = new AbortController()
+  const first = db.query(text, {}, { signal: controller.signal }).catch((error) => error.code)
+  controller.abort()
+  await first
+  await db.query('CREATE (:N {s: "xyz!"})')
+  expect(await rowsOf(db, text)).toEqual([['xyz'], ['xyz!']])
+})
+
+test('a long text changes case and form as a whole, though it is taken in pieces', async () => {
+  const text = 'ΟΔΟΣ Straße e\u0301a ΑΣa 각 \u1100\u1161 '.repeat(9001)
+  const asked = 'RETURN [toLower($text), toUpper($text), normalize($text), normalize($text, NFD)] = $expected'
+  const expected = [text.toLowerCase(), text.toUpperCase(), text.normalize(), text.normalize('NFD')]
+  expect(await rowsOf(await graphOf(), asked, { text, expected })).toEqual([[true]])
 })
 
 test('a query that would fill the heap fails, and the process goes on', () => {
@@ -67,6 +99,12 @@ describe('long statements and long paths need no deep stack', () => {
     const db = await graphOf('CREATE ()')
     const clauses = times(3000, (i) => `OPTIONAL MATCH (:None) WITH n${i} + 1 AS n${i + 1} LIMIT 1`)
     expect(await rowsOf(db, `WITH 0 AS n0 ${clauses.join(' ')} RETURN n3000`)).toEqual([[3000]])
+  })
+
+  test.each(['&', '|'])('20,000 labels joined by %s', async (operator) => {
+    const db = await graphOf('CREATE (:L0), (:Other)')
+    const text = `MATCH (n:${times(20_000, (i) => `L${i}`).join(operator)}) RETURN count(n)`
+    expect(await rowsOf(db, text)).toEqual([[operator === '|' ? 1 : 0]])
   })
 
   test('a path of 20,000 edges', async () => {

@@ -54,6 +54,14 @@ describe('the planner', () => {
     expect(await rowsOf(db, text)).toEqual([[count]])
   })
 
+  test('answers for walks that have far too many paths to list', async () => {
+    const db = await graphOf(...TOWNS, 'MATCH (t:Town {n: 0}) CREATE (t)-[:ROAD]->(:Port)-[:ROAD]->(:Isle)')
+    expect(await rowsOf(db, 'MATCH (:Town {n: 0})-[:ROAD*3..]->(b) RETURN count(DISTINCT b)')).toEqual([[302]])
+    // Town 60 is 20 steps of -3 from town 0, and no other way is as short.
+    const text = 'MATCH (a:Town {n: 60}), (b:Isle) MATCH p = (a)-[:ROAD*..22]->(b) RETURN length(p)'
+    expect(await rowsOf(db, text)).toEqual([[22]])
+  })
+
   test('starts at the selective end, across clauses', async () => {
     const db = await graphOf(...TOWNS, 'CREATE INDEX FOR (t:Town) ON (t.n)')
     const text = 'MATCH (a:Town)-[:ROAD]->(b) MATCH (b)-[:ROAD]->(c:Town) WHERE c.n = 5 RETURN a'

@@ -113,7 +113,10 @@ export class Author {
     const [a, r, b] = [0, 1, 2].map(() => this.name([]))
     const where = this.pick('', ` WHERE ${r}.id <> 1`, ` WHERE ${a}.id < ${b}.id`, ` WHERE EXISTS { (${b})-[:R]->() }`)
     return this.pick(
-      () => this.arrow(this.pick('', ':R') + this.pick('*1..2', '*0..1', '*', '*..3', '*2', '*0..', '*1..3 {x: 1}')),
+      () =>
+        this.arrow(
+          this.pick('', ':R') + this.pick('*1..2', '*0..1', '*', '*..3', '*2', '*2..4', '*3..', '*0..', '*1..3 {x: 1}'),
+        ),
       () => `${this.edge()}${times()}`,
       () => ` ((${a})${this.edge(r)}(${b})${where})${times()} `,
       () => ` ((${a})${this.edge(r)}()${this.edge()}(${b})${where})${times()} `,

@@ -94,7 +94,7 @@ const REFUSALS = {
   UnknownFunction: [
     ["RETURN §toUper('a')", /Did you mean 'toUpper'\?/],
     ["RETURN §len('a')", /size/],
-    ['RETURN §apoc.coll.sum([1])', /APOC/],
+    ['RETURN §apoc.coll.flatten([1])', /APOC/],
     ['RETURN §db.labels()', /CALL/],
   ],
   ProcedureNotFound: [

@@ -3,6 +3,7 @@ import { expect, test } from 'vitest'
 import { toValue } from '../../core/convert.ts'
 import { distance, withinBox } from '../../core/point.ts'
 import type { IndexElement } from '../../core/schema-elements.ts'
+import { complete } from '../../core/task.ts'
 import {
   clone,
   Duration,
@@ -17,7 +18,6 @@ import {
 } from '../../index.ts'
 import type { Graph } from '../../materialize/graph.ts'
 import { Indexes, type Slots } from '../../materialize/indexes/indexes.ts'
-import { complete } from '../../query/algorithms/task.ts'
 import { equals, lessOrEqual, lessThan } from '../../query/values/compare.ts'
 
 const POINTS = [

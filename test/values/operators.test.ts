@@ -1,13 +1,18 @@
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
 import { Float, floatOf, integerOf, MAX_INTEGER, MIN_INTEGER } from '../../core/values.ts'
+import { Graph } from '../../materialize/graph.ts'
 import { add, divide, modulo, multiply, negate, subtract } from '../../query/values/arithmetic.ts'
-import { withDeadline } from '../../query/values/budget.ts'
-import { equals, greaterOrEqual, inList, lessThan, order } from '../../query/values/compare.ts'
+import { withBudget } from '../../query/values/budget.ts'
+import { equals, greaterOrEqual, inList, lessThan, order as orderIn } from '../../query/values/compare.ts'
 import { groupKey, rowKey } from '../../query/values/keys.ts'
 import { and, or, xor } from '../../query/values/logic.ts'
 import type { QueryValue } from '../../query/values/query-value.ts'
 import { integers, values } from './arbitraries.ts'
+
+const graph = new Graph()
+for (const id of ['b', 'a']) for (const table of [graph.nodes, graph.edges]) table.slotFor(id)
+const order = (a, b) => orderIn(a, b, graph)
 
 test.each([
   ['+', add, (a: bigint, b: bigint) => a + b],
@@ -45,7 +50,7 @@ test('the order is total, and its ties are what grouping puts together', () => {
     expect(new Set([groupKey(a), groupKey(b)]).size === 1).toBe(order(a, b) === 0)
     expect(rowKey([a, c]) === rowKey([c, b])).toBe(order(a, c) === 0 && order(c, b) === 0)
     if (equals(a, b)) expect(order(a, b) === 0).toBe(true)
-    if (lessThan(a, b)) expect(order(a, b)).toBeLessThan(0)
+    if (lessThan(a, b, graph)) expect(order(a, b)).toBeLessThan(0)
     expect(inList(a, [b, c])).toBe(or(equals(a, b), equals(a, c)))
   })
   fc.assert(lawful, { numRuns: 5000 })
@@ -76,7 +81,7 @@ test('a deadline stops work on a list that shares its parts', () => {
   let list: QueryValue = [1]
   for (let i = 0; i < 80; i++) list = [list, list]
   for (const work of [() => equals(list, list), () => order(list, list), () => groupKey(list)]) {
-    expect(() => withDeadline<unknown>(0, work)).toThrow(expect.objectContaining({ code: 'TIMEOUT' }))
+    expect(() => withBudget({ deadlineMs: 0 }, work)).toThrow(expect.objectContaining({ code: 'TIMEOUT' }))
   }
 })
 

@@ -1,6 +1,6 @@
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
-import { withDeadline } from '../../query/values/budget.ts'
+import { withBudget } from '../../query/values/budget.ts'
 import { backtracker } from '../../query/values/regex/backtracker.ts'
 import { parsePattern, sizeOf } from '../../query/values/regex/syntax.ts'
 import { matchesRegex } from '../../query/values/regex.ts'
@@ -92,7 +92,7 @@ test('a back-reference that would take for ever meets a limit', () => {
 
 test.each(['(a+)+\\1', '(a|b)*c'])('a deadline stops a match under way: %s', (pattern) => {
   const work = () => matches('a'.repeat(1e6), pattern)
-  expect(() => withDeadline(0, work)).toThrow(expect.objectContaining({ code: 'TIMEOUT' }))
+  expect(() => withBudget({ deadlineMs: 0 }, work)).toThrow(expect.objectContaining({ code: 'TIMEOUT' }))
 })
 
 test.each(['(a+)+\\1', '(a|b)*c'])('a long match pauses before it ends: %s', (pattern) => {

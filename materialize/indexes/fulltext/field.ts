@@ -32,7 +32,7 @@ export class Field implements Contents {
   readonly #passages = new SlotMap<Passage>()
   #passageCount = 0
   #totalLength = 0
-  #sorted: SortedList<Term> | undefined
+  readonly #sorted = new SortedList<Term>((a, b) => compareText(a.text, b.text))
 
   constructor(
     private readonly column: Column,
@@ -71,16 +71,12 @@ export class Field implements Contents {
       term?.dropOne()
       if (term?.count !== 0) continue
       this.terms.delete(term.text)
-      this.#sorted?.remove(term)
+      this.#sorted.remove(term)
     }
   }
 
   /** The run of terms, in code point order, for which `place` gives 0. */
   termsWhere(place: (text: string) => number): Term[] {
-    if (!this.#sorted) {
-      this.#sorted = new SortedList((a, b) => compareText(a.text, b.text))
-      for (const term of this.terms.values()) this.#sorted.add(term)
-    }
     return this.#sorted.slice(({ text }) => place(text))
   }
 
@@ -98,7 +94,7 @@ export class Field implements Contents {
   #addTerm(text: string): Term {
     const term = new Term(text)
     this.terms.set(text, term)
-    this.#sorted?.add(term)
+    this.#sorted.add(term)
     return term
   }
 }

@@ -1,6 +1,7 @@
 import { quote } from '../../../core/arguments.ts'
 import { WeftError } from '../../../core/errors.ts'
 import type { IndexElement } from '../../../core/schema-elements.ts'
+import { paced } from '../../../core/task.ts'
 import type { Slot } from '../../slots.ts'
 import { type Contents, type Coverage, LiveIndex } from '../live-index.ts'
 import { type Hit, Ranking } from '../ranking.ts'
@@ -27,8 +28,8 @@ export class FulltextIndex extends LiveIndex<Fields> {
     yield* this.prepare()
     const scores = yield* this.#score(search, this.#analyzer(analyzerName))
     const ranking = new Ranking(this.coverage.table, limit)
-    for (const [slot, score] of scores ?? []) ranking.offer(slot, score)
-    return ranking.best()
+    yield* paced(scores ?? [], ([slot, score]) => ranking.offer(slot, score))
+    return yield* ranking.best()
   }
 
   protected create(): Fields {
@@ -48,10 +49,10 @@ export class FulltextIndex extends LiveIndex<Fields> {
     const ranks = search.leaf.kind !== 'wildcard' && search.leaf.kind !== 'range'
     let sum: Scores | undefined
     for (const key of search.keys) {
-      const scores = scoreLeaf(search.leaf, this.current().all[this.definition.keys.indexOf(key)], analyzer)
+      const scores = yield* scoreLeaf(search.leaf, this.current().all[this.definition.keys.indexOf(key)], analyzer)
       if (!sum || !scores) sum ??= scores
-      else if (ranks) addScores(sum, scores)
-      else for (const [slot, score] of scores) sum.set(slot, score)
+      else if (ranks) yield* addScores(sum, scores)
+      else yield* paced(scores, ([slot, score]) => sum?.set(slot, score))
       yield
     }
     return sum
@@ -70,12 +71,12 @@ export class FulltextIndex extends LiveIndex<Fields> {
       asks = true
       if (occur === 'must') required.push(scores)
       if (occur === 'mustNot') excluded.push(scores)
-      else addScores(sum, scores, boost)
+      else yield* addScores(sum, scores, boost)
     }
-    for (const slot of sum.keys()) {
+    yield* paced(sum.keys(), (slot) => {
       const has = (scores: Scores) => scores.has(slot)
       if (!required.every(has) || excluded.some(has)) sum.delete(slot)
-    }
+    })
     return asks ? sum : undefined
   }
 }

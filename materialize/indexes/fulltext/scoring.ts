@@ -1,5 +1,6 @@
 import { editDistance } from '../../../core/arguments.ts'
 import { compareText } from '../../../core/bytes.ts'
+import { paced, type Task } from '../../../core/task.ts'
 import type { Slot } from '../../slots.ts'
 import type { Analyzer } from './analyzers.ts'
 import type { Field, Passage, Term } from './field.ts'
@@ -8,12 +9,12 @@ import { ANY_CHARACTER, ANY_RUN, type Leaf, type PatternItem, type TermBound } f
 /** The entities that match, each with its score. */
 export type Scores = Map<Slot, number>
 
-export function addScores(sum: Scores, scores: Scores, boost = 1): void {
-  for (const [slot, score] of scores) sum.set(slot, (sum.get(slot) ?? 0) + score * boost)
+export function addScores(sum: Scores, scores: Scores, boost = 1): Task<void> {
+  return paced(scores, ([slot, score]) => sum.set(slot, (sum.get(slot) ?? 0) + score * boost))
 }
 
 /** Undefined if the leaf asks for nothing: it has only stop words or punctuation. */
-export function scoreLeaf(leaf: Leaf, field: Field, analyzer: Analyzer): Scores | undefined {
+export function scoreLeaf(leaf: Leaf, field: Field, analyzer: Analyzer): Task<Scores | undefined> {
   switch (leaf.kind) {
     case 'word':
       return scoreWords(analyzer.terms(leaf.text), field)
@@ -34,52 +35,56 @@ export function scoreLeaf(leaf: Leaf, field: Field, analyzer: Analyzer): Scores 
 }
 
 /** A word such as "wi-fi" is several terms, of which any may match. */
-function scoreWords(words: readonly (string | undefined)[], field: Field): Scores | undefined {
+function* scoreWords(words: readonly (string | undefined)[], field: Field): Task<Scores | undefined> {
   let sum: Scores | undefined
   for (const word of words) {
     if (word === undefined) continue
     const term = field.terms.get(word)
-    const scores: Scores = term ? scoreTerm(term, field.rarity(term.count), field) : new Map()
-    if (sum) addScores(sum, scores)
+    const scores: Scores = term ? yield* scoreTerm(term, field.rarity(term.count), field) : new Map()
+    if (sum) yield* addScores(sum, scores)
     else sum = scores
   }
   return sum
 }
 
-function scoreTerm(term: Term, weight: number, field: Field): Scores {
+function* scoreTerm(term: Term, weight: number, field: Field): Task<Scores> {
   const scores: Scores = new Map()
-  for (const passage of term.live()) {
+  yield* paced(term.live(), (passage) => {
     let frequency = 0
     for (const other of passage.terms) if (other === term) frequency++
     scores.set(passage.slot, weight * field.prominence(passage, frequency))
-  }
+  })
   return scores
 }
 
 /** Wildcards and ranges don't rank, as in Lucene. */
-function scoreFlat(terms: readonly Term[]): Scores {
+function* scoreFlat(terms: readonly Term[]): Task<Scores> {
   const scores: Scores = new Map()
-  for (const term of terms) for (const { slot } of term.live()) scores.set(slot, 1)
+  yield* paced(passagesOf(terms), ({ slot }) => scores.set(slot, 1))
   return scores
 }
 
-function scoreFuzzy(word: string, maxEdits: number, field: Field): Scores {
+function* passagesOf(terms: readonly Term[]): Generator<Passage> {
+  for (const term of terms) yield* term.live()
+}
+
+function* scoreFuzzy(word: string, maxEdits: number, field: Field): Task<Scores> {
   const letters = [...word]
   const near: { term: Term; closeness: number }[] = []
   let commonest = 0
-  for (const term of field.terms.values()) {
+  yield* paced([...field.terms.values()], (term) => {
     const edits = editsBetween(letters, term.text, maxEdits)
-    if (edits > maxEdits) continue
+    if (edits > maxEdits) return
     near.push({ term, closeness: 1 - edits / (letters.length + maxEdits) })
     commonest = Math.max(commonest, term.count)
-  }
+  })
   // All share one rarity, or a rare misspelling would outrank the word itself.
   const rarity = field.rarity(commonest)
   const best: Scores = new Map()
   for (const { term, closeness } of near) {
-    for (const [slot, score] of scoreTerm(term, rarity * closeness, field)) {
-      best.set(slot, Math.max(score, best.get(slot) ?? 0))
-    }
+    const scores = yield* scoreTerm(term, rarity * closeness, field)
+    yield* paced(scores, ([slot, score]) => best.set(slot, Math.max(score, best.get(slot) ?? 0)))
+    yield
   }
   return best
 }
@@ -97,7 +102,7 @@ interface PhrasePart {
   readonly offset: number
 }
 
-function scorePhrase(words: readonly (string | undefined)[], slop: number, field: Field): Scores | undefined {
+function* scorePhrase(words: readonly (string | undefined)[], slop: number, field: Field): Task<Scores | undefined> {
   const scores: Scores = new Map()
   const parts: PhrasePart[] = []
   for (const [offset, word] of words.entries()) {
@@ -109,10 +114,10 @@ function scorePhrase(words: readonly (string | undefined)[], slop: number, field
   if (parts.length === 0) return undefined
   const weight = parts.reduce((sum, { term }) => sum + field.rarity(term.count), 0)
   const rarest = parts.reduce((a, b) => (b.term.count < a.term.count ? b : a))
-  for (const passage of rarest.term.live()) {
+  yield* paced(rarest.term.live(), (passage) => {
     const frequency = phraseFrequency(passage, parts, slop)
     if (frequency > 0) scores.set(passage.slot, weight * field.prominence(passage, frequency))
-  }
+  })
   return scores
 }
 

@@ -48,7 +48,7 @@ export function checkTransactions(checker: Checker, syntax: ClauseOf<'transactio
   const { procedure, usualColumns } = transactionsProcedure(terminates, ids.length)
   const args = checkArguments(checker, procedure, ids, scope, at)
   const columns = all ? procedure.outputs.map(({ name }) => name) : usualColumns
-  const yields = declareYields(checker, procedure, yieldsOf(columns, at), scope)
+  const yields = declareYields(checker, procedure, syntax.yields ?? yieldsOf(columns, at), scope)
   return { kind: 'call', optional: false, procedure, args, yields, at }
 }
 
@@ -108,6 +108,9 @@ const REPLACED = new Map([
   ['db.constraints', 'SHOW CONSTRAINTS'],
   ['dbms.functions', 'SHOW FUNCTIONS'],
   ['dbms.procedures', 'SHOW PROCEDURES'],
+  ['db.index.fulltext.createNodeIndex', 'CREATE FULLTEXT INDEX'],
+  ['db.index.vector.createNodeIndex', 'CREATE VECTOR INDEX'],
+  ['apoc.meta.schema', 'db.schema.nodeTypeProperties and db.schema.visualization'],
   ['db.schema', 'db.schema.visualization'],
 ])
 

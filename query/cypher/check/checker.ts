@@ -1,6 +1,7 @@
 import { didYouMean, quote } from '../../../core/arguments.ts'
 import type { WeftError } from '../../../core/errors.ts'
 import { LIMITS, overLimit } from '../../../core/limits.ts'
+import { spend } from '../../values/budget.ts'
 import { TYPES, type TypeMask } from '../../values/types.ts'
 import type { Expression, Query, Variable } from '../ast.ts'
 import { pointAt, syntaxError } from '../errors.ts'
@@ -94,6 +95,7 @@ export class Checker {
   nested<T>(at: number, check: () => T): T {
     if (++this.#depth > LIMITS.expressionNesting)
       throw pointAt(overLimit("The query's nesting", 'expressionNesting'), at)
+    spend(8)
     const result = check()
     this.#depth--
     return result

@@ -110,12 +110,33 @@ const FOREIGN_NAMES = new Map(
   }),
 )
 
+/** The same, where Cypher has no function in its place. */
+const FOREIGN_FORMS = new Map(
+  Object.entries({
+    concat: 'a || b',
+    pow: 'a ^ b',
+    power: 'a ^ b',
+    mod: 'a % b',
+    median: 'percentileCont(x, 0.5)',
+    contains: 'a CONTAINS b',
+    year: 'date.year',
+    month: 'date.month',
+    day: 'date.day',
+    datediff: 'duration.inDays(a, b).days',
+    'apoc.coll.toset': 'COLLECT { UNWIND list AS x RETURN DISTINCT x }',
+    'apoc.coll.sort': 'COLLECT { UNWIND list AS x RETURN x ORDER BY x }',
+    'apoc.coll.sum': 'reduce(sum = 0, x IN list | sum + x)',
+  }),
+)
+
 function unknownFunction({ catalog }: Checker, { name, at }: CallSyntax): WeftError {
   if (/^(linenumber|file)$/i.test(name))
     return unsupported(`${name}()`, 'Put what you need in a column of the file.', at)
   const known = catalog.functions.list().map(({ definition }) => definition.name)
   const counterpart = FOREIGN_NAMES.get(name.toLowerCase())
   let hint = counterpart ? ` Use ${counterpart}().` : pluginHint(name, 'db.defineFunction') || didYouMean(name, known)
+  const form = FOREIGN_FORMS.get(name.toLowerCase())
+  if (form) hint = ` Write ${form}.`
   if (catalog.procedures.find(name)) hint = ' It is a procedure: use CALL.'
   const message = `There is no function ${quote(name)}.${hint || ' SHOW FUNCTIONS lists them.'}`
   return syntaxError('UnknownFunction', message, at)

@@ -1,5 +1,6 @@
 import { Duration } from '../../../core/temporal/duration.ts'
 import { floatOf, isNumeric } from '../../../core/values.ts'
+import type { Graph } from '../../../materialize/graph.ts'
 import { add, divide, type Numeric } from '../../values/arithmetic.ts'
 import { checkListLength, spend } from '../../values/budget.ts'
 import { order } from '../../values/compare.ts'
@@ -41,10 +42,13 @@ class Collect implements Accumulator {
 class Extreme implements Accumulator {
   private best: QueryValue = null
 
-  constructor(private readonly sign: 1 | -1) {}
+  constructor(
+    private readonly sign: 1 | -1,
+    private readonly graph: Graph,
+  ) {}
 
   add(value: QueryValue): void {
-    if (this.best === null || this.sign * order(value, this.best) > 0) this.best = value
+    if (this.best === null || this.sign * order(value, this.best, this.graph) > 0) this.best = value
   }
 
   result(): QueryValue {
@@ -117,12 +121,19 @@ class Deviation implements Accumulator {
   }
 }
 
+/** The golden ratio, which is out of step with the patterns that real data has. */
+const PIVOT_SHARE = 0.618
+
+/** `atRank` gives the value that would stand at a position if all were sorted. */
+type Interpolation = (atRank: (rank: number) => QueryValue, count: number, fraction: number) => QueryValue
+
 class Percentile extends Collect {
   private fraction: number | undefined
 
   constructor(
     private readonly name: string,
-    private readonly pick: (sorted: QueryList, fraction: number) => QueryValue,
+    private readonly pick: Interpolation,
+    private readonly graph: Graph,
   ) {
     super()
   }
@@ -139,27 +150,48 @@ class Percentile extends Collect {
 
   override result(): QueryValue {
     if (this.fraction === undefined) return null
-    const sorted = this.items.sort((a, b) => {
-      spend(1)
-      return order(a, b)
-    })
-    return this.pick(sorted, this.fraction)
+    return this.pick((rank) => this.#atRank(rank), this.items.length, this.fraction)
+  }
+
+  /** Hoare's quickselect. A sort of a few million values would hold the thread for seconds. */
+  #atRank(rank: number): QueryValue {
+    const { items, graph } = this
+    for (let low = 0, high = items.length - 1; low < high; ) {
+      const pivot = items[low + Math.floor((high - low) * PIVOT_SHARE)]
+      let [i, j] = [low, high]
+      while (i <= j) {
+        while (order(items[i], pivot, graph) < 0) i++
+        while (order(items[j], pivot, graph) > 0) j--
+        if (i > j) break
+        const item = items[i]
+        items[i++] = items[j]
+        items[j--] = item
+      }
+      spend(high - low)
+      if (j < rank) low = i
+      if (rank < i) high = j
+    }
+    return items[rank]
   }
 }
 
-function interpolated(sorted: QueryList, fraction: number): QueryValue {
-  const position = fraction * (sorted.length - 1)
-  const below = Number(sorted[Math.floor(position)])
-  const above = Number(sorted[Math.ceil(position)])
+const interpolated: Interpolation = (atRank, count, fraction) => {
+  const position = fraction * (count - 1)
+  const below = Number(atRank(Math.floor(position)))
+  const above = Number(atRank(Math.ceil(position)))
   return floatOf(below === above ? below : below * (1 - (position % 1)) + above * (position % 1))
 }
 
-function nearestRank(sorted: QueryList, fraction: number): QueryValue {
-  return sorted[Math.max(Math.ceil(fraction * sorted.length) - 1, 0)]
-}
+const nearestRank: Interpolation = (atRank, count, fraction) => atRank(Math.max(Math.ceil(fraction * count) - 1, 0))
 
-function percentile(name: string, result: string, description: string, pick: typeof interpolated) {
-  return aggregate(name, ['input: NUMBER', 'percentile: NUMBER'], result, description, () => new Percentile(name, pick))
+function percentile(name: string, result: string, description: string, pick: Interpolation) {
+  return aggregate(
+    name,
+    ['input: NUMBER', 'percentile: NUMBER'],
+    result,
+    description,
+    ({ graph }) => new Percentile(name, pick, graph),
+  )
 }
 
 function deviation(name: string, description: string, lost: 0 | 1) {
@@ -174,8 +206,20 @@ const ofPopulation = deviation('stDevP', 'The standard deviation of a whole popu
 
 export const AGGREGATE_FUNCTIONS = [
   aggregate('count', ['input: ANY'], 'INTEGER', 'The number of values.', () => new Count()),
-  aggregate('min', ['input: ANY'], 'ANY', 'The first value in the order of ORDER BY.', () => new Extreme(-1)),
-  aggregate('max', ['input: ANY'], 'ANY', 'The last value in the order of ORDER BY.', () => new Extreme(1)),
+  aggregate(
+    'min',
+    ['input: ANY'],
+    'ANY',
+    'The first value in the order of ORDER BY.',
+    ({ graph }) => new Extreme(-1, graph),
+  ),
+  aggregate(
+    'max',
+    ['input: ANY'],
+    'ANY',
+    'The last value in the order of ORDER BY.',
+    ({ graph }) => new Extreme(1, graph),
+  ),
   aggregate('sum', ['input: NUMBER | DURATION'], 'NUMBER | DURATION', 'The sum.', () => new Sum()),
   aggregate('avg', ['input: NUMBER | DURATION'], 'FLOAT | DURATION', 'The mean.', () => new Average()),
   collect,

@@ -2,7 +2,7 @@ import { quote } from '../../../core/arguments.ts'
 import { checkListLength, checkStringLength, spend } from '../../values/budget.ts'
 import { badArgument, outOfRange, wrongType } from '../../values/errors.ts'
 import type { QueryList } from '../../values/query-value.ts'
-import { advance, codePointCount, NORMAL_FORMS, textOf } from '../../values/text.ts'
+import { advance, codePointCount, NORMAL_FORMS, rewritten, textOf } from '../../values/text.ts'
 import { TYPES } from '../../values/types.ts'
 import { alias, scalar } from './definition.ts'
 
@@ -11,12 +11,6 @@ function count(value: number | bigint | null, subject: string): number {
   if (value === null) throw wrongType(subject, TYPES.INTEGER, value, 'InvalidArgumentValue')
   if (value < 0) throw outOfRange(`${subject} can't be negative, but is ${value}.`)
   return Number(value)
-}
-
-/** For a change that may make the text a few times as long. */
-function rewritten(text: string, growth: number, rewrite: () => string): string {
-  checkStringLength(text.length * growth, 'The string')
-  return rewrite()
 }
 
 function trimStart(text: string, characters: string | undefined): string {
@@ -84,15 +78,20 @@ export function reverseText(text: string): string {
 }
 
 function join(list: QueryList, separator = ''): string {
-  const pieces = list.filter((item) => item !== null).map((item) => textOf(item) as string)
+  const pieces = list
+    .filter((item) => item !== null)
+    .map((item) => {
+      spend(4)
+      return textOf(item) as string
+    })
   return joined(pieces, separator)
 }
 
 const toLower = scalar('toLower', ['input: STRING'], 'STRING', 'In lower case.', (text) =>
-  rewritten(text, 2, () => text.toLowerCase()),
+  rewritten(text, (piece) => piece.toLowerCase()),
 )
 const toUpper = scalar('toUpper', ['input: STRING'], 'STRING', 'In upper case.', (text) =>
-  rewritten(text, 3, () => text.toUpperCase()),
+  rewritten(text, (piece) => piece.toUpperCase()),
 )
 const TRIM = ['input: STRING', 'characters?: STRING'] as const
 const trim = scalar('trim', TRIM, 'STRING', 'Without white space, or these characters, at both ends.', (text, cut) =>
@@ -159,7 +158,7 @@ export const STRING_FUNCTIONS = [
     'STRING',
     'In a Unicode normal form.',
     (text, form = 'NFC') => {
-      if (NORMAL_FORMS.includes(form)) return rewritten(text, 18, () => text.normalize(form))
+      if (NORMAL_FORMS.includes(form)) return rewritten(text, (piece) => piece.normalize(form))
       throw badArgument(`There is no normal form ${quote(form)}. Use one of ${NORMAL_FORMS.join(', ')}.`)
     },
   ),

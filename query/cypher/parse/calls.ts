@@ -21,7 +21,7 @@ export function parseCall(cursor: Cursor, at: number): ClauseSyntax {
   return { kind: 'call', optional, name, args, yields, where: cursor.expressionAfter('WHERE'), at }
 }
 
-function parseYield(cursor: Cursor): YieldSyntax {
+export function parseYield(cursor: Cursor): YieldSyntax {
   const output = cursor.variable()
   return { output, name: cursor.accept('AS') ? cursor.variable() : output }
 }

@@ -83,6 +83,7 @@ const MISPLACED_WORDS = new Map([
   ['WHERE', 'It follows a MATCH, a WITH or a YIELD. Elsewhere, write FILTER.'],
   ['SELECT', 'A query reads as in MATCH (n:Person) RETURN n.name.'],
   ['LIKE', 'Use STARTS WITH, ENDS WITH, CONTAINS or =~.'],
+  ['&', 'Join conditions with AND.'],
   ['BETWEEN', 'Write low <= x <= high.'],
   ['NOT', "Put it before the whole test, as in NOT name CONTAINS 'a'."],
   ['NULLS', 'Null sorts as the greatest value. To move it, sort by x IS NULL first.'],

@@ -14,6 +14,7 @@ export interface Grammar {
 /** A position in a statement's tokens. No word is reserved: each rule decides what is a keyword where it stands. */
 export class Cursor {
   index = 0
+  onToken: (() => void) | undefined
   readonly #tokens: Tokens
   #depth = 0
 
@@ -81,6 +82,7 @@ export class Cursor {
   next(): string {
     const { key } = this
     if (key !== END) this.index++
+    this.onToken?.()
     return key
   }
 

@@ -98,12 +98,12 @@ export function isQuote(char: string): boolean {
   return char === "'" || char === '"' || char === '`'
 }
 
-/** The offset after the string or quoted name that starts at `start`. */
+/** The offset after the string or quoted name that starts at `start`. Inside, a doubled mark stands for one. */
 export function endOfQuoted(text: string, start: number): number {
   const mark = text[start]
   for (let at = start + 1; at < text.length; at++) {
     if (text[at] === mark) {
-      if (mark !== '`' || text[at + 1] !== '`') return at + 1
+      if (text[at + 1] !== mark) return at + 1
       at++
     } else if (text[at] === '\\' && mark !== '`') at++
   }

@@ -40,15 +40,17 @@ export function parseWholeNumber(cursor: Cursor): number {
   return Number(parseNumber(cursor, false))
 }
 
+const ESCAPE = /\\(u[\da-fA-F]{4}|U00(?:0[\da-fA-F]|10)[\da-fA-F]{4}|.)|''|""/gs
 const ESCAPES = new Map(Object.entries({ t: '\t', b: '\b', n: '\n', r: '\r', f: '\f', "'": "'", '"': '"', '\\': '\\' }))
 
 export function parseString(cursor: Cursor): string {
   if (cursor.key !== STRING) throw cursor.unexpected('a string')
   const start = cursor.at + 1
-  const body = cursor.text.slice(1, -1)
+  const [mark, body] = [cursor.text[0], cursor.text.slice(1, -1)]
   cursor.next()
-  if (!body.includes('\\')) return body
-  return body.replace(/\\(u[\da-fA-F]{4}|U00(?:0[\da-fA-F]|10)[\da-fA-F]{4}|.)/gs, (written, code: string, offset) => {
+  if (!body.includes('\\') && !body.includes(mark)) return body
+  return body.replace(ESCAPE, (written, code: string | undefined, offset) => {
+    if (code === undefined) return written[0] === mark ? mark : written
     if (code.length > 1) return String.fromCodePoint(Number.parseInt(code.slice(1), 16))
     if (code === 'u') {
       const message = 'Four hexadecimal digits must follow \\u. For a backslash itself, write \\\\.'

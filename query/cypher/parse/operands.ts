@@ -34,6 +34,7 @@ export function parseOperand(cursor: Cursor): ExpressionSyntax {
       if (startsPattern(cursor)) return { kind: 'pattern', pattern: parseSimplePath(cursor), at }
       cursor.next()
       const inner = cursor.expression()
+      if (cursor.key === ',') throw cursor.unexpected("')', as a list is written in square brackets")
       cursor.expect(')')
       return inner
     }

@@ -10,10 +10,11 @@ import { parseExpression } from './operators.ts'
 import { parseShow, parseTransactions } from './show.ts'
 import type { StatementSyntax } from './syntax.ts'
 
-/** Reads one statement. Its errors point into `text`: see `locate`. */
-export function parse(text: string): StatementSyntax {
+/** Reads one statement. Its errors point into `text`: see `locate`. `onToken` may stop it by a throw. */
+export function parse(text: string, onToken?: () => void): StatementSyntax {
   if (longerThan(text, LIMITS.queryBytes)) throw overLimit("The query's text", 'queryBytes')
   const cursor = cursorOver(text)
+  cursor.onToken = onToken
   let mode: StatementSyntax['mode'] = 'run'
   for (let word = parsePrefix(cursor); word; word = parsePrefix(cursor)) {
     // With both, the one that changes nothing wins.

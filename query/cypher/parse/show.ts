@@ -1,9 +1,10 @@
 import { unsupported } from '../errors.ts'
+import { parseYield } from './calls.ts'
 import { parseClauses } from './clauses.ts'
 import type { Cursor } from './cursor.ts'
 import { END } from './lexer.ts'
 import { parseProjection } from './projection.ts'
-import type { ClauseSyntax, ExpressionSyntax, Listing, QuerySyntax } from './syntax.ts'
+import type { ClauseSyntax, Listing, QuerySyntax } from './syntax.ts'
 
 const LISTINGS = new Map<string, Listing>([
   ['CONSTRAINT', 'constraints'],
@@ -78,13 +79,13 @@ export function parseTransactions(cursor: Cursor): QuerySyntax | undefined {
     const { at } = cursor
     const terminates = cursor.next() === 'TERMINATE'
     cursor.expectAny('TRANSACTIONS', 'TRANSACTION')
-    const ids: ExpressionSyntax[] = []
-    if (terminates || ![END, ';', 'YIELD', 'WHERE'].includes(cursor.key)) {
-      do ids.push(cursor.expression())
-      while (cursor.accept(','))
-    }
-    clauses.push({ kind: 'transactions', terminates, ids, all: cursor.key === 'YIELD', at })
+    const hasIds = terminates || ![END, ';', 'YIELD', 'WHERE'].includes(cursor.key)
+    const ids = hasIds ? cursor.list(() => cursor.expression()) : []
+    // As after CALL, a later one's YIELD leaves the earlier variables in scope.
+    const yields = clauses.length > 0 && cursor.accept('YIELD') ? cursor.list(parseYield) : undefined
+    clauses.push({ kind: 'transactions', terminates, ids, yields, all: cursor.key === 'YIELD', at })
     parseTail(cursor, clauses, at)
+    if (yields && !startsTransactions(cursor)) parseClauses(cursor, clauses)
   }
   return clauses.length === 0 ? undefined : { kind: 'query', branches: [clauses], distinct: false }
 }

@@ -64,6 +64,7 @@ export type ClauseSyntax = { readonly at: number } & (
       readonly kind: 'transactions'
       readonly terminates: boolean
       readonly ids: readonly ExpressionSyntax[]
+      readonly yields?: readonly YieldSyntax[]
       readonly all: boolean
     }
   | { readonly kind: 'show'; readonly listing: Listing; readonly types?: readonly string[]; readonly all: boolean }

@@ -1,3 +1,4 @@
+import { spend } from '../../values/budget.ts'
 import type { Change, Expression, LabelTerm, Variable } from '../ast.ts'
 import type { Leg, Operator, Plan, Rounds, Source } from './operators.ts'
 
@@ -12,6 +13,8 @@ export interface Anatomy {
 }
 
 export function anatomyOf(op: Operator): Anatomy {
+  // Every pass over a plan comes here, so a timeout can stop the planning of a huge statement.
+  spend(16)
   switch (op.kind) {
     case 'scan':
       return { binds: [op.variable], expressions: sourceExpressions(op.source) }
@@ -28,7 +31,7 @@ export function anatomyOf(op: Operator): Anatomy {
     case 'degree':
       return { reads: anatomyOf(op.expand).reads, binds: [op.weight] }
     case 'walk':
-      return { reads: [op.from], binds: [op.to, op.edges], expressions: [op.step?.where] }
+      return { reads: [op.from, op.goal, op.avoids], binds: [op.to, op.edges], expressions: [op.step?.where] }
     case 'shortest':
       return op.into
         ? { reads: [op.from, op.to], binds: [op.edges], expressions: [op.step?.where] }

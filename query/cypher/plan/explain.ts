@@ -66,7 +66,10 @@ function describe(op: Operator): [name: string, details: string] {
     case 'degree':
       return [op.weight ? 'CountEdges' : 'HasEdge', expandText(op.expand)]
     case 'walk':
-      return [op.pruned ? 'PrunedWalk' : 'Walk', stretchText(op)]
+      return [
+        op.pruned ? 'PrunedWalk' : 'Walk',
+        stretchText(op) + (op.goal ? ` towards (${variableText(op.goal)})` : ''),
+      ]
     case 'shortest':
       return [op.all ? 'AllShortestPaths' : 'ShortestPath', stretchText(op)]
     case 'repeat':

@@ -26,9 +26,24 @@ function isUnbounded(e: Expression): boolean {
   return e.kind === 'subquery' || (e.kind === 'binary' && e.operator === '=~')
 }
 
+/** Whether it counts through a range, or may go through a list or a text for each of its items. */
 function isLong(loop: Loop): boolean {
-  const mayBeLong = (part: Expression) => isUnbounded(part) || isLoop(part) || isCall(part, 'range')
-  return isCall(loop.list, 'range') || childrenOf(loop).some((part) => part !== loop.list && contains(part, mayBeLong))
+  if (isCall(loop.list, 'range')) return true
+  const mayBeLong = (part: Expression) => {
+    if (isUnbounded(part) || isLoop(part) || isCall(part, 'range')) return true
+    if (isShortList(loop.list)) return false
+    if (part.kind === 'binary') return part.operator === 'in' && part.right.kind !== 'list'
+    if (part.kind !== 'function' && part.kind !== 'slice' && part.kind !== 'arithmetic') return false
+    // Work on the item alone adds up to the size of the list.
+    return childrenOf(part).some(
+      (operand) => operand.kind === 'parameter' || (operand.kind === 'variable' && operand.variable !== loop.variable),
+    )
+  }
+  return childrenOf(loop).some((part) => part !== loop.list && contains(part, mayBeLong))
+}
+
+function isShortList(list: Expression): boolean {
+  return list.kind === 'list' || isCall(list, 'labels', 'keys', 'nodes', 'relationships')
 }
 
 /** Appends to `plan` the operators that compute the long parts of an expression, and returns what is left of it. */

@@ -1,4 +1,5 @@
 import { assert } from '../../../core/errors.ts'
+import { spend } from '../../values/budget.ts'
 import type { Variable } from '../ast.ts'
 import { chooseAccess, shareOf } from './access.ts'
 import { type EdgeLink, plainLabelOf, reverseHop } from './links.ts'
@@ -75,6 +76,7 @@ class Search {
   candidates(): Move[] {
     const { optimize, writes } = this.planning
     const moves: Move[] = []
+    spend(16 * (this.#links.size + this.#unbound.size))
     for (const link of this.#links) {
       if (link.kind === 'edge' && this.#isBound(link.edges)) return [this.#ends(link)]
       if (!this.#areBound(this.graph.needsOf(link))) continue

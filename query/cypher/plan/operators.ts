@@ -178,6 +178,10 @@ export interface Walk extends Stretch {
   readonly kind: 'walk'
   /** Whether one row per end node will do, in place of one per path. */
   readonly pruned: boolean
+  /** The node that `to` will have to equal. Paths that can't get there in time may be left out. */
+  readonly goal?: Variable
+  /** With `pruned`: a list of edges that it must not take. */
+  readonly avoids?: Variable
 }
 
 /** The shortest paths to another node, or with a `min` of 0 to the start too. `min` is 0 or 1. */

@@ -11,7 +11,7 @@ import type { SelectorLink } from './query-graph.ts'
 /** Plans one round of a chain, starting from its first node or its last. */
 type PlanRound = (body: Shape, entry: Variable) => Plan
 
-/** `to` is not bound yet. */
+/** `to` is not bound yet. It is the link's own end, or a stand-in if that is bound. */
 export function planChain(
   link: ChainLink,
   reversed: boolean,
@@ -22,7 +22,9 @@ export function planChain(
   const from = reversed ? link.right : link.left
   if (!isStretch(link, planning))
     return [{ kind: 'repeat', from, to, reversed, rounds: roundsOf(link, reversed, planRound) }]
-  const walk: Operator = { kind: 'walk', ...stretchOf(link, from, to, reversed), pruned: false }
+  const end = reversed ? link.left : link.right
+  const goal = end === to ? undefined : end
+  const walk: Operator = { kind: 'walk', ...stretchOf(link, from, to, reversed), pruned: false, goal }
   return [walk, ...groupsOf(link, reversed ? to : from)]
 }
 

@@ -107,7 +107,7 @@ class Pruner {
       if (weighable && this.#isRepeatable(op)) this.demand = op.aggregates.every(ignoresRepeats) ? 'set' : weights
       return { ...op, weights }
     } else if (op.kind === 'walk' && !this.#isRead(op.edges)) {
-      return { ...op, edges: undefined, pruned: demand === 'set' && isPrunable(op) }
+      return demand === 'set' && isPrunable(op) ? this.#pruned(op) : { ...op, edges: undefined }
     } else if (op.kind === 'repeat') {
       const result = this.#isRead(op.rounds.result) ? op.rounds.result : undefined
       return {
@@ -128,6 +128,16 @@ class Pruner {
       if (demand === 'set' && this.#convergesOn(op.to)) this.result.push({ kind: 'distinct', variables: [op.to] })
     }
     return op
+  }
+
+  /** A search can't keep to a least length. So all but the last of those edges are walked, and it goes on from there. */
+  #pruned(op: Walk): Operator {
+    const search = { ...op, edges: undefined, goal: undefined, pruned: true }
+    if (op.min <= 1) return search
+    const walked = op.min - 1
+    const [middle, edges] = [this.planning.newVariable('node'), this.planning.newVariable('value')]
+    this.#visit({ ...search, from: middle, min: 1, max: op.max - walked, avoids: edges })
+    return { ...op, to: middle, min: walked, max: walked, edges, goal: undefined }
   }
 
   /** The scan of edges that gives as many rows as this expansion, if it starts from every node and ends anywhere. */
@@ -202,8 +212,8 @@ function ignoresRepeats({ name, distinct, args }: Aggregate): boolean {
 }
 
 /** Whether a breadth-first search finds just the nodes that the walk's paths end at. */
-function isPrunable({ min, max, hop, step }: Walk): boolean {
-  if (min > Math.min(1, max)) return false
+function isPrunable({ min, max, hop, step, goal }: Walk): boolean {
+  if (min > max || (min > 1 && (min === max || goal))) return false
   if (min === 0 || hop.direction !== 'both' || !step) return true
   // An undirected way back to the start is put together from two ways out, so each step must hold both ways.
   const variables = variablesOf(step.where)

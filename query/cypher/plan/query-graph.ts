@@ -38,6 +38,9 @@ export interface Predicate {
   readonly timing: 'early' | 'twice' | 'late'
 }
 
+/** A node's further labels are only filters, so that planning doesn't grow with their square. */
+const WEIGHED_LABELS = 16
+
 /** What a run of MATCH clauses asks for, with no order left in it. */
 export class QueryGraph {
   readonly nodes = new Set<Variable>()
@@ -48,7 +51,7 @@ export class QueryGraph {
   readonly paths: { readonly op: Operator; readonly variable: Variable; readonly needs: readonly Variable[] }[] = []
   /** Runs before all else, on the variables that are bound already. */
   readonly prelude: Operator[] = []
-  /** The labels that each node must have. */
+  /** Labels that each node must have. */
   readonly labels = new Map<Variable, string[]>()
   readonly #predicatesOn = new Map<Variable, Predicate[]>()
   readonly #clauses = new Map<Link, readonly (EdgeLink | ChainLink)[]>()
@@ -97,7 +100,11 @@ export class QueryGraph {
     this.predicates.push(predicate)
     for (const variable of needs) append(this.#predicatesOn, variable, predicate)
     const plain = optimize ? plainLabelOf(expression) : undefined
-    if (plain) for (const known of [this.labels, labels]) append(known, plain.variable, plain.label)
+    if (!plain) return
+    for (const known of [this.labels, labels]) {
+      const names = known.get(plain.variable) ?? []
+      if (names.length < WEIGHED_LABELS && !names.includes(plain.label)) append(known, plain.variable, plain.label)
+    }
   }
 
   predicatesOn(variable: Variable): readonly Predicate[] {
@@ -194,5 +201,5 @@ export class QueryGraph {
 function append<K, V>(lists: Map<K, V[]>, key: K, item: V): void {
   const list = lists.get(key)
   if (!list) lists.set(key, [item])
-  else if (!list.includes(item)) list.push(item)
+  else list.push(item)
 }

@@ -25,26 +25,23 @@ const samples = new WeakMap<Counted, { count: number; slots: Slot[]; figures: Ma
 /** What one plan knows of a graph: exact counts, and samples for the rest. It can tell when that is out of date. */
 export class Statistics {
   readonly ontology: Ontology
-  readonly #counted: Counted[] = []
-  readonly #counts: number[] = []
+  readonly #seen = new Set<Counted>()
+  readonly #counts: { readonly counted: Counted; readonly count: number }[] = []
 
   constructor(private readonly graph: Graph) {
     this.ontology = graph.ontology.value
   }
 
   get isStale(): boolean {
-    const counted = this.#counted
-    for (let i = 0; i < counted.length; i++) if (hasDrifted(this.#counts[i], counted[i].count)) return true
+    for (const { counted, count } of this.#counts) if (hasDrifted(count, counted.count)) return true
     return this.ontology !== this.graph.ontology.value
   }
 
   count(kind: EntityKind, label: string | undefined): number {
     const table = this.graph.table(kind)
     const counted = label === undefined ? table : table.labels.intern(label)
-    if (!this.#counted.includes(counted)) {
-      this.#counted.push(counted)
-      this.#counts.push(counted.count)
-    }
+    if (!this.#seen.has(counted)) this.#counts.push({ counted, count: counted.count })
+    this.#seen.add(counted)
     return counted.count
   }
 

@@ -3,7 +3,7 @@ import type { Graph } from '../../../materialize/graph.ts'
 import type { Table } from '../../../materialize/table.ts'
 import type { Expression, LabelTerm } from '../ast.ts'
 import { forEachOperator } from './anatomy.ts'
-import { entityOf, forEachPart, termsOf } from './expressions.ts'
+import { entityOf, forEachPart, isCall, termsOf } from './expressions.ts'
 import type { Operator, Plan } from './operators.ts'
 
 /** A label, type or key that a statement reads. Whether the graph has it is asked anew at each run. */
@@ -33,7 +33,11 @@ class Names {
 export function nameChecksOf(plan: Plan, { nodes, edges }: Graph): NameCheck[] {
   const read = new Names()
   const written = new Names()
-  const visit = (part: Expression) => noteExpression(part, read)
+  let numbersAnId = false
+  const visit = (part: Expression) => {
+    noteExpression(part, read)
+    numbersAnId ||= comparesIdWithNumber(part)
+  }
   forEachOperator(plan, (op, { expressions = [] }) => {
     noteReads(op, read)
     noteWrites(op, written)
@@ -42,10 +46,22 @@ export function nameChecksOf(plan: Plan, { nodes, edges }: Graph): NameCheck[] {
   const unwritten = (kind: NameKind) =>
     [...read[kind]].filter((name) => !written.open.has(kind) && !written[kind].has(name))
   return [
+    ...(numbersAnId ? [NUMERIC_ID] : []),
     ...unwritten('node').map((name) => labelCheck(nodes, name, 'No node has the label')),
     ...unwritten('edge').map((name) => labelCheck(edges, name, 'No relationship has the type')),
     ...unwritten('key').map((name) => keyCheck([nodes, edges], name)),
   ]
+}
+
+const NUMERIC_ID: NameCheck = {
+  isMissing: () => true,
+  warning: () => "An id is a string in Weft, so it never equals a number. Put it in quotes, as in id(n) = '7'.",
+}
+
+function comparesIdWithNumber(e: Expression): boolean {
+  if (e.kind !== 'binary' || !isCall(e.left, 'id', 'elementId')) return false
+  const [value] = e.right.kind === 'list' ? e.right.items : [e.right]
+  return value?.kind === 'literal' && typeof value.value === 'number'
 }
 
 function labelCheck(table: Table, name: string, problem: string): NameCheck {

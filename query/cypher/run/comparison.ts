@@ -1,6 +1,7 @@
 import type { EntityKind } from '../../../core/entities.ts'
 import { NONE } from '../../../core/key-table.ts'
 import type { Column } from '../../../materialize/column.ts'
+import type { Graph } from '../../../materialize/graph.ts'
 import { equals, lessOrEqual, lessThan } from '../../values/compare.ts'
 import type { QueryValue } from '../../values/query-value.ts'
 import type { Expression } from '../ast.ts'
@@ -25,7 +26,7 @@ const OUTCOMES = {
   '<>': LESS | GREATER,
 }
 
-function holds(outcomes: number, a: QueryValue, b: QueryValue): boolean {
+function holds(outcomes: number, a: QueryValue, b: QueryValue, graph: Graph): boolean {
   if (typeof a === 'number' && typeof b === 'number') {
     if (outcomes === (LESS | GREATER)) return a !== b
     return (outcomes & (a < b ? LESS : a > b ? GREATER : a === b ? EQUAL : 0)) !== 0
@@ -33,12 +34,12 @@ function holds(outcomes: number, a: QueryValue, b: QueryValue): boolean {
   if (outcomes === EQUAL || outcomes === (LESS | GREATER)) {
     return (typeof a === 'string' && typeof b === 'string' ? a === b : equals(a, b)) === (outcomes === EQUAL)
   }
-  return holdsInOrder(outcomes, a, b)
+  return holdsInOrder(outcomes, a, b, graph)
 }
 
-function holdsInOrder(outcomes: number, a: QueryValue, b: QueryValue): boolean {
+function holdsInOrder(outcomes: number, a: QueryValue, b: QueryValue, graph: Graph): boolean {
   const test = outcomes & EQUAL ? lessOrEqual : lessThan
-  return (outcomes & LESS ? test(a, b) : test(b, a)) === true
+  return (outcomes & LESS ? test(a, b, graph) : test(b, a, graph)) === true
 }
 
 /** Where a property of a variable is kept, if it can be read with no check that the entity is still there. */
@@ -52,7 +53,7 @@ function cellOf(e: Expression, { frame, writes }: Compiler): { column: Column; i
 export function compileComparison(e: ExpressionOf<'binary'>, compiler: Compiler): Action | undefined {
   if (!(e.operator in OUTCOMES)) return undefined
   const outcomes = OUTCOMES[e.operator as keyof typeof OUTCOMES]
-  const { slots } = compiler.frame
+  const { graph, slots } = compiler.frame
   const [first, second] = [entityOf(e.left), entityOf(e.right)]
   if (first && first.kind === second?.kind && (e.operator === '=' || e.operator === '<>')) {
     const [a, b, equal] = [first.id, second.id, e.operator === '=']
@@ -61,15 +62,15 @@ export function compileComparison(e: ExpressionOf<'binary'>, compiler: Compiler)
   const cell = cellOf(e.left, compiler)
   if (!cell) {
     const [left, right] = [compileValue(e.left, compiler), compileValue(e.right, compiler)]
-    return () => holds(outcomes, left(), right())
+    return () => holds(outcomes, left(), right(), graph)
   }
   const { column, id } = cell
   if (e.right.kind === 'literal') {
     const { value } = e.right
-    return () => holds(outcomes, column.get(slots[id]), value)
+    return () => holds(outcomes, column.get(slots[id]), value, graph)
   }
   const other = cellOf(e.right, compiler)
-  if (other) return () => holds(outcomes, column.get(slots[id]), other.column.get(slots[other.id]))
+  if (other) return () => holds(outcomes, column.get(slots[id]), other.column.get(slots[other.id]), graph)
   const right = compileValue(e.right, compiler)
-  return () => holds(outcomes, column.get(slots[id]), right())
+  return () => holds(outcomes, column.get(slots[id]), right(), graph)
 }

@@ -4,22 +4,20 @@ import { NONE } from '../../../core/key-table.ts'
 import type { Slot } from '../../../materialize/slots.ts'
 import { checkAlive, propertiesOf, property, slice, subscript } from '../../values/access.ts'
 import { add, concatenate, divide, modulo, multiply, negate, power, subtract } from '../../values/arithmetic.ts'
-import { checkListLength, spend } from '../../values/budget.ts'
-import { equals, greaterOrEqual, greaterThan, inList, lessOrEqual, lessThan } from '../../values/compare.ts'
 import { wrongType } from '../../values/errors.ts'
 import { not, truth, xor } from '../../values/logic.ts'
-import { EdgeRef, isQueryList, NodeRef, type QueryList, type QueryValue } from '../../values/query-value.ts'
-import { contains as containsText, endsWith, isNormalized, startsWith } from '../../values/text.ts'
+import { EdgeRef, isQueryList, NodeRef, type QueryValue } from '../../values/query-value.ts'
+import { isNormalized } from '../../values/text.ts'
 import { hasType, TYPES } from '../../values/types.ts'
 import type { Expression, Variable } from '../ast.ts'
 import { pointAt } from '../errors.ts'
-import { contains, type ExpressionOf, entityOf, isEntity } from '../plan/expressions.ts'
+import { type ExpressionOf, entityOf, isEntity } from '../plan/expressions.ts'
+import { compileBinary } from './binary.ts'
 import type { Compiler } from './compiler.ts'
+import { compileVariable, type Evaluate, isConstant, located, oncePerRun } from './evaluate.ts'
 import { compileHasLabels } from './labels.ts'
+import { compileLoop } from './loop.ts'
 import type { Action } from './pipeline.ts'
-
-/** An expression, compiled. It reads the row in the frame. */
-export type Evaluate = () => QueryValue
 
 const ARITHMETIC = { '+': add, '-': subtract, '*': multiply, '/': divide, '%': modulo, '^': power, '||': concatenate }
 /** A function call counts as this many cheap rows. */
@@ -29,30 +27,6 @@ export function compileValue(e: Expression, compiler: Compiler): Evaluate {
   const evaluate = compileAnew(e, compiler)
   const isWorthKeeping = e.kind === 'list' || e.kind === 'map' || e.kind === 'function' || e.kind === 'arithmetic'
   return isWorthKeeping && isConstant(e, compiler) ? oncePerRun(evaluate, compiler) : evaluate
-}
-
-/** Whether it has one value throughout a run. */
-export function isConstant(e: Expression, { functions }: Compiler): boolean {
-  return !contains(e, (part) => {
-    if (part.kind !== 'function') return part.kind === 'variable'
-    const dependsOn = functions.find(part.name)?.dependsOn
-    return dependsOn !== 'nothing' && dependsOn !== 'statement'
-  })
-}
-
-/** Not folded into the plan: it may read parameters, and must fail only if a row reaches it. */
-export function oncePerRun<T>(compute: () => T, { frame }: Compiler): () => T {
-  let result: T | undefined
-  const forget = () => {
-    result = undefined
-  }
-  return () => {
-    if (result === undefined) {
-      result = compute()
-      frame.defer(forget)
-    }
-    return result
-  }
 }
 
 /** Gives the slot of the node or edge that an expression is, or NONE for null. */
@@ -90,17 +64,6 @@ export function compileLet(variable: Variable, e: Expression, compiler: Compiler
   return () => {
     values[id] = evaluate()
     return true
-  }
-}
-
-/** Makes the errors of `evaluate` point at a place in the text. */
-export function located<T>(at: number, evaluate: () => T): () => T {
-  return () => {
-    try {
-      return evaluate()
-    } catch (error) {
-      throw pointAt(error, at)
-    }
   }
 }
 
@@ -160,7 +123,7 @@ function compileAnew(e: Expression, compiler: Compiler): Evaluate {
     case 'isNormalized':
       return unary(e.operand, (value) => isNormalized(value, e.form))
     case 'binary':
-      return compileBinary(e, compiler)
+      return compileBinary(e, compile, compiler)
     case 'arithmetic':
       return compileArithmetic(e, compiler)
     case 'hasLabels':
@@ -172,16 +135,10 @@ function compileAnew(e: Expression, compiler: Compiler): Evaluate {
     case 'comprehension':
     case 'quantifier':
     case 'reduce':
-      return located(e.at, compileLoop(e, compiler))
+      return located(e.at, compileLoop(e, compile, compiler))
     case 'subquery':
       assert(false, 'the planner to have hoisted each subquery')
   }
-}
-
-export function compileVariable({ id, kind }: Variable, { frame: { slots, values } }: Compiler): Evaluate {
-  if (kind === 'node') return () => (slots[id] === NONE ? null : new NodeRef(slots[id]))
-  if (kind === 'edge') return () => (slots[id] === NONE ? null : new EdgeRef(slots[id]))
-  return () => values[id]
 }
 
 function compileProperty({ subject, key, at }: ExpressionOf<'property'>, compiler: Compiler): Evaluate {
@@ -228,58 +185,6 @@ function connective(operands: readonly Evaluate[], decisive: boolean): Evaluate 
     }
     return result
   }
-}
-
-function compileBinary(e: ExpressionOf<'binary'>, compiler: Compiler): Evaluate {
-  const { frame } = compiler
-  const left = compileValue(e.left, compiler)
-  const right = compileValue(e.right, compiler)
-  // A closure for each operator, so that V8 can inline the operation.
-  switch (e.operator) {
-    case '=':
-      return () => equals(left(), right())
-    case '<>':
-      return () => {
-        const equal = equals(left(), right())
-        return equal === null ? null : !equal
-      }
-    case '<':
-      return () => lessThan(left(), right())
-    case '<=':
-      return () => lessOrEqual(left(), right())
-    case '>':
-      return () => greaterThan(left(), right())
-    case '>=':
-      return () => greaterOrEqual(left(), right())
-    case 'startsWith':
-      return () => startsWith(left(), right())
-    case 'endsWith':
-      return () => endsWith(left(), right())
-    case 'contains':
-      return () => containsText(left(), right())
-    case '=~':
-      return assert(false, 'the planner to have hoisted each =~') as never
-    case 'in': {
-      const members = isConstant(e.right, compiler) ? oncePerRun(() => plainSetOf(right()), compiler) : () => null
-      return located(e.at, () => {
-        const item = left()
-        const set = members()
-        if (set && isPlain(item)) return set.has(item)
-        const list = right()
-        if (isQueryList(list)) frame.fuel -= list.length >> 2
-        return inList(item, list)
-      })
-    }
-  }
-}
-
-/** Whether the value equals, among such values, just what a Set takes as the same. */
-function isPlain(value: QueryValue): boolean {
-  return typeof value === 'string' || (typeof value === 'number' && !Number.isNaN(value))
-}
-
-function plainSetOf(list: QueryValue): Set<QueryValue> | null {
-  return isQueryList(list) && list.length > 8 && list.every(isPlain) ? new Set(list) : null
 }
 
 function compileArithmetic({ first, rest, at }: ExpressionOf<'arithmetic'>, compiler: Compiler): Evaluate {
@@ -338,83 +243,5 @@ function compileCase(e: ExpressionOf<'case'>, compiler: Compiler): Evaluate {
     bind?.()
     for (let i = 0; i < whens.length; i++) if (truth(whens[i]())) return results[i]()
     return otherwise ? otherwise() : null
-  })
-}
-
-export function checkList(value: QueryValue): QueryList {
-  if (isQueryList(value)) return value
-  throw wrongType('What follows IN', TYPES.LIST, value)
-}
-
-/** Sets a variable of any kind to a value. */
-export function compileSetter({ id, kind }: Variable, { frame }: Compiler): (value: QueryValue) => void {
-  const { slots, values } = frame
-  if (kind === 'node' || kind === 'edge') {
-    return (value) => {
-      slots[id] = value === null ? NONE : (value as NodeRef | EdgeRef).slot
-    }
-  }
-  return (value) => {
-    values[id] = value
-  }
-}
-
-function compileLoop(e: ExpressionOf<'comprehension' | 'quantifier' | 'reduce'>, compiler: Compiler): Evaluate {
-  const { frame } = compiler
-  const compile = (part: Expression) => compileValue(part, compiler)
-  const set = compileSetter(e.variable, compiler)
-  const source = compile(e.list)
-  const over = (loop: (list: QueryList) => QueryValue) => () => {
-    const list = source()
-    if (list === null) return null
-    frame.fuel -= checkList(list).length
-    return loop(list as QueryList)
-  }
-  const enter = (item: QueryValue) => {
-    spend(4)
-    set(item)
-  }
-  if (e.kind === 'reduce') {
-    const [initial, step, setAccumulator] = [
-      compile(e.initial),
-      compile(e.step),
-      compileSetter(e.accumulator, compiler),
-    ]
-    return over((list) => {
-      let result = initial()
-      for (const item of list) {
-        enter(item)
-        setAccumulator(result)
-        result = step()
-      }
-      return result
-    })
-  }
-  const where = e.where && compile(e.where)
-  if (e.kind === 'comprehension') {
-    const result = e.result && compile(e.result)
-    return over((list) => {
-      checkListLength(list.length, 'The list')
-      const results: QueryValue[] = []
-      for (const item of list) {
-        enter(item)
-        if (!where || truth(where())) results.push(result ? result() : item)
-      }
-      return results
-    })
-  }
-  // Each quantifier counts the items with one verdict, and is decided once there are enough.
-  const { quantifier } = e
-  const enough = quantifier === 'single' ? 2 : 1
-  return over((list) => {
-    let count = 0
-    let unknown = false
-    for (const item of list) {
-      enter(item)
-      const verdict = truth((where as Evaluate)())
-      if (verdict === null) unknown = true
-      else if (verdict === (quantifier !== 'all') && ++count === enough) return quantifier === 'any'
-    }
-    return unknown ? null : quantifier === 'single' ? count === 1 : quantifier !== 'any'
   })
 }

@@ -1,14 +1,14 @@
 import { NONE } from '../../../core/key-table.ts'
+import type { LabelSet } from '../../../materialize/labels.ts'
 import { checkAlive, tableOf } from '../../values/access.ts'
 import { wrongType } from '../../values/errors.ts'
-import { EdgeRef, isQueryList, NodeRef, type QueryValue } from '../../values/query-value.ts'
+import { EdgeRef, isQueryList, NodeRef } from '../../values/query-value.ts'
 import { TYPES } from '../../values/types.ts'
-import type { Expression, LabelExpression, LabelTerm } from '../ast.ts'
+import type { LabelExpression, LabelTerm } from '../ast.ts'
 import { pointAt } from '../errors.ts'
-import type { ExpressionOf } from '../plan/expressions.ts'
+import { type ExpressionOf, termsOf } from '../plan/expressions.ts'
 import type { Compiler } from './compiler.ts'
-
-type Compile = (e: Expression) => () => QueryValue
+import type { Compile } from './evaluate.ts'
 
 /** Gives the labels that a term stands for. */
 export function compileTerm(term: LabelTerm, compile: Compile): () => readonly string[] {
@@ -52,23 +52,34 @@ function compileLabels(labels: LabelExpression, compile: Compile): (names: reado
   }
 }
 
+/** Entities share a few sets of labels, so each set is judged once, unless the answer depends on the row. */
+function compileSetTest(labels: LabelExpression, compile: Compile): (set: LabelSet) => boolean {
+  const test = compileLabels(labels, compile)
+  if (termsOf(labels).some(({ kind }) => kind === 'dynamic')) return ({ names }) => test(names)
+  const verdicts: boolean[] = []
+  return ({ id, names }) => {
+    verdicts[id] ??= test(names)
+    return verdicts[id]
+  }
+}
+
 export function compileHasLabels(
   { subject, labels }: ExpressionOf<'hasLabels'>,
   compile: Compile,
   { frame: { graph, slots }, writes }: Compiler,
 ): () => boolean | null {
-  const holds = compileLabels(labels, compile)
+  const holds = compileSetTest(labels, compile)
   if (subject.kind === 'variable' && subject.variable.kind === 'node' && !writes) {
     const { id } = subject.variable
-    return () => (slots[id] === NONE ? null : holds(graph.nodes.labelsOf(slots[id]).names))
+    return () => (slots[id] === NONE ? null : holds(graph.nodes.labelsOf(slots[id])))
   }
   const evaluate = compile(subject)
   return () => {
     const entity = evaluate()
     if (entity === null) return null
-    if (entity instanceof EdgeRef) return holds(graph.edges.labels.single(graph.edges.typeOf(entity.slot)).names)
+    if (entity instanceof EdgeRef) return holds(graph.edges.labels.single(graph.edges.typeOf(entity.slot)))
     if (!(entity instanceof NodeRef)) throw wrongType('What has labels', TYPES.NODE | TYPES.RELATIONSHIP, entity)
     checkAlive(tableOf(entity, graph), entity.slot)
-    return holds(graph.nodes.labelsOf(entity.slot).names)
+    return holds(graph.nodes.labelsOf(entity.slot))
   }
 }

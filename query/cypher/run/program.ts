@@ -3,6 +3,7 @@ import type { EntityKind } from '../../../core/entities.ts'
 import { NONE } from '../../../core/key-table.ts'
 import type { Graph } from '../../../materialize/graph.ts'
 import type { Row } from '../../execution.ts'
+import { spend } from '../../values/budget.ts'
 import { toProgram } from '../../values/convert.ts'
 import type { Statement, Variable } from '../ast.ts'
 import type { FunctionRegistry } from '../functions/registry.ts'
@@ -13,8 +14,9 @@ import { compileChange } from './change.ts'
 import type { Compiler } from './compiler.ts'
 import { compileCreate, MergeStep, WRITE_FUEL } from './create.ts'
 import { Deletions } from './delete.ts'
+import { compileVariable } from './evaluate.ts'
 import { compileApart, compileDegree, compileEnds, ExpandStep, IntersectStep } from './expand.ts'
-import { compileLet, compileValue, compileVariable } from './expression.ts'
+import { compileLet, compileValue } from './expression.ts'
 import { compileFilter } from './filter.ts'
 import { Frame } from './frame.ts'
 import { GroupStep } from './group.ts'
@@ -80,6 +82,7 @@ export class Program implements Compiler {
     }
     for (const op of plan) {
       const part = this.#compile(op, bufferFor)
+      spend(64)
       if (op.kind === 'group') buffer = undefined
       if ('reset' in part) stateful.push(part as Stateful)
       if (part instanceof BlockingStep) actions.push(part.add)

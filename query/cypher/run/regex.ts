@@ -1,7 +1,8 @@
 import { matchesRegex } from '../../values/regex.ts'
 import type { OperatorOf } from '../plan/operators.ts'
 import type { Compiler } from './compiler.ts'
-import { compileValue, located } from './expression.ts'
+import { located } from './evaluate.ts'
+import { compileValue } from './expression.ts'
 import { END, PAUSE, ROW, type Status, Step } from './pipeline.ts'
 
 /** A step of its own, since one text can take long enough to need pauses. */

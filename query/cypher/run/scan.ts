@@ -10,7 +10,8 @@ import { isStorable } from '../../values/types.ts'
 import type { Expression } from '../ast.ts'
 import type { Limit, Scan, Size, Source } from '../plan/operators.ts'
 import type { Compiler } from './compiler.ts'
-import { compileValue, type Evaluate } from './expression.ts'
+import type { Evaluate } from './evaluate.ts'
+import { compileValue } from './expression.ts'
 import { orElse } from './filter.ts'
 import { type Action, END, PAUSE, ROW, type Stateful, type Status, Step } from './pipeline.ts'
 import { checkGrowth } from './row-buffer.ts'
@@ -92,6 +93,7 @@ class ScanStep extends Step {
 
 interface Index {
   readonly built: boolean
+  readonly ready: boolean
   prepare(): Iterator<undefined>
 }
 
@@ -116,8 +118,8 @@ class SeekStep extends ScanStep {
   override open(): void {
     const { index, instead } = this
     this.#building = undefined
-    if (index.built) super.open()
-    else if (!instead || wantedOnce.has(index)) this.#building = index.prepare()
+    if (index.ready) super.open()
+    else if (!instead || index.built || wantedOnce.has(index)) this.#building = index.prepare()
     else {
       wantedOnce.add(index)
       this.list(instead().toArray())

@@ -2,7 +2,8 @@ import { order } from '../../values/compare.ts'
 import type { QueryValue } from '../../values/query-value.ts'
 import type { Sort } from '../plan/operators.ts'
 import type { Compiler } from './compiler.ts'
-import { compileValue, type Evaluate } from './expression.ts'
+import type { Evaluate } from './evaluate.ts'
+import { compileValue } from './expression.ts'
 import { type Action, BlockingStep, END, PAUSE, ROW, type Rows, type Status } from './pipeline.ts'
 import { checkGrowth, type RowBuffer } from './row-buffer.ts'
 import { compileBounds } from './rows.ts'
@@ -93,7 +94,7 @@ export class SortStep extends BlockingStep {
     let i = a * (signs.length + 1)
     let j = b * (signs.length + 1)
     for (let key = 0; key < signs.length; key++) {
-      const sign = order(keys[i++], keys[j++])
+      const sign = order(keys[i++], keys[j++], this.frame.graph)
       if (sign !== 0) return sign * signs[key]
     }
     return (keys[i] as number) - (keys[j] as number)

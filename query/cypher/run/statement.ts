@@ -2,7 +2,7 @@ import { didYouMean } from '../../../core/arguments.ts'
 import { messageOf, WeftError } from '../../../core/errors.ts'
 import type { Graph } from '../../../materialize/graph.ts'
 import type { Execution, PreparedQuery, QueryContext, QueryStats, Row, Step } from '../../execution.ts'
-import { withDeadline } from '../../values/budget.ts'
+import { type Budget, withBudget } from '../../values/budget.ts'
 import { fromProgram } from '../../values/convert.ts'
 import type { QueryValue } from '../../values/query-value.ts'
 import type { Statement } from '../ast.ts'
@@ -71,7 +71,7 @@ export class PreparedStatement implements PreparedQuery {
   }
 }
 
-class StatementRun<R> implements Run {
+class StatementRun<R> implements Run, Budget {
   readonly columns: string[]
   readonly rows: R[] = []
   readonly warnings: string[] = []
@@ -102,6 +102,14 @@ class StatementRun<R> implements Run {
 
   get loader(): Loader | undefined {
     return this.prepared.environment.loader
+  }
+
+  get deadlineMs(): number {
+    return this.context.deadlineMs
+  }
+
+  hurry(): void {
+    if (this.#program) this.#program.frame.fuel = 0
   }
 
   warn(message: string): void {
@@ -170,7 +178,7 @@ class StatementRun<R> implements Run {
 
   #guarded<T>(work: () => T): T {
     try {
-      return withDeadline(this.context.deadlineMs, work)
+      return withBudget(this, work)
     } catch (error) {
       this.cancel()
       throw locate(asWeftError(error), this.prepared.text)

@@ -7,6 +7,7 @@ import { Cursor, type Lane, lanesOf } from './cursor.ts'
 import { compileEdges } from './expand.ts'
 import { compileTest } from './filter.ts'
 import type { Frame } from './frame.ts'
+import { Horizon } from './horizon.ts'
 import { borrowMarks, type Marks } from './marks.ts'
 import { type Action, END, PAUSE, ROW, type Rows, SearchStep, type Stateful, type Status, Step } from './pipeline.ts'
 
@@ -64,6 +65,7 @@ export class Trail {
 export class WalkStep extends Step implements Stateful {
   readonly #lanes: Lane[]
   readonly #allows: StepTest | undefined
+  readonly #horizon: Horizon | undefined
   readonly #trail = new Trail()
   /** One for each node of the current path that the walk is to go on from. */
   readonly #cursors: Cursor[] = []
@@ -77,10 +79,12 @@ export class WalkStep extends Step implements Stateful {
     super(compiler.frame)
     this.#lanes = lanesOf(op.hop, compiler.frame.graph)
     this.#allows = compileStepTest(op, compiler)
+    this.#horizon = op.goal && op.max > 1 ? new Horizon(op.hop, compiler.frame) : undefined
   }
 
   open(): void {
-    const { from, min, max } = this.op
+    const { from, min, max, goal } = this.op
+    if (goal) this.#horizon?.open(this.frame.slots[goal.id])
     this.#trail.cut(0)
     this.#depth = -1
     this.#owesEmptyPath = min === 0
@@ -102,6 +106,7 @@ export class WalkStep extends Step implements Stateful {
         continue
       }
       const { node, edge, far } = cursor
+      if (this.#horizon?.rulesOut(far, op.max - this.#depth - 1)) continue
       trail.cut(this.#depth)
       if (trail.has(edge) || this.#allows?.(node, edge, far) === false) continue
       trail.push(edge)
@@ -112,6 +117,7 @@ export class WalkStep extends Step implements Stateful {
   }
 
   reset(): void {
+    this.#horizon?.close()
     if (this.#cursors.length > SHORT_TRAIL) this.#cursors.length = SHORT_TRAIL
   }
 
@@ -131,6 +137,7 @@ export class WalkStep extends Step implements Stateful {
 export class PrunedWalkStep extends SearchStep {
   readonly #cursor: Cursor
   readonly #allows: StepTest | undefined
+  readonly #avoided: (() => Slot[]) | undefined
   readonly #depths: () => Marks
   readonly #branches: () => Marks
 
@@ -141,6 +148,7 @@ export class PrunedWalkStep extends SearchStep {
     super(compiler.frame)
     this.#cursor = new Cursor(lanesOf(op.hop, compiler.frame.graph))
     this.#allows = compileStepTest(op, compiler)
+    this.#avoided = op.avoids && compileEdges(op.avoids, compiler.frame)
     this.#depths = borrowMarks(compiler.frame)
     this.#branches = borrowMarks(compiler.frame)
   }
@@ -151,6 +159,7 @@ export class PrunedWalkStep extends SearchStep {
     const start = frame.slots[from.id]
     const depths = this.#depths()
     const branches = hop.direction === 'both' && min > 0 ? this.#branches() : undefined
+    const avoided = this.#avoided?.()
     const queue = [start]
     depths.set(start, 0)
     let startIsDue = min === 0
@@ -166,7 +175,7 @@ export class PrunedWalkStep extends SearchStep {
         yield ROW
       }
       if (visited === queue.length || depths.get(queue[visited]) === max) return
-      if (this.#visit(queue[visited], queue, depths, branches)) startIsDue = true
+      if (this.#visit(queue[visited], queue, depths, branches, avoided)) startIsDue = true
       if (frame.tick()) yield PAUSE
     }
   }
@@ -175,7 +184,7 @@ export class PrunedWalkStep extends SearchStep {
    * Queues the node's new neighbours, and says whether it found a way back to the start. Undirected, going back
    * over the same edge is no such way: it takes an edge between two branches that left the start by different edges.
    */
-  #visit(node: Slot, queue: Slot[], depths: Marks, branches: Marks | undefined): boolean {
+  #visit(node: Slot, queue: Slot[], depths: Marks, branches?: Marks, avoided?: Slot[]): boolean {
     const cursor = this.#cursor
     const allows = this.#allows
     const start = queue[0]
@@ -185,7 +194,8 @@ export class PrunedWalkStep extends SearchStep {
     for (cursor.open(node); cursor.advance(); tried++) {
       const { edge, far } = cursor
       const isNew = !depths.has(far)
-      if ((!isNew && far !== start && !branches) || allows?.(node, edge, far) === false) continue
+      if (!isNew && far !== start && !branches) continue
+      if (avoided?.includes(edge) || allows?.(node, edge, far) === false) continue
       const branch = !branches ? NONE : node === start ? edge : branches.get(node)
       if (isNew) {
         depths.set(far, depth)

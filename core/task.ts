@@ -1,4 +1,4 @@
-import { WeftError } from '../../core/errors.ts'
+import { WeftError } from './errors.ts'
 
 /** A computation that yields now and then, so that whoever runs it can pause or stop it. */
 export type Task<T> = Generator<undefined, T>
@@ -15,6 +15,15 @@ export class Pace {
     if (this.#work < WORK_PER_PAUSE) return false
     this.#work = 0
     return true
+  }
+}
+
+/** Visits each item, with a pause now and then. */
+export function* paced<T>(items: Iterable<T>, visit: (item: T) => unknown): Task<void> {
+  const pace = new Pace()
+  for (const item of items) {
+    visit(item)
+    if (pace.after(1)) yield
   }
 }
 
