@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest'
 import { open } from '../../index.ts'
-import { FORMS, PARAMS, PEOPLE } from './syntax-forms.ts'
+import { FORMS, PARAMS, PEOPLE } from './syntax-forms.js'
 
 async function firstColumn(db, text, params = {}) {
   const { columns, rows } = await db.query(text, params)
