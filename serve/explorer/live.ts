@@ -11,6 +11,7 @@ export interface Live<T> {
 }
 
 const LEAST_REST_MS = 700
+const RETRY_MS = 3000
 /** After a load, the server rests this many times as long, so a busy graph never keeps it on one slow query. */
 const REST_FACTOR = 5
 
@@ -27,7 +28,9 @@ export function useLive<T>(
   useEffect(() => {
     const aborter = new AbortController()
     let timer: ReturnType<typeof setTimeout> | undefined
-    let loaded: number
+    /** The revision that the data is of. */
+    let loaded: number | undefined
+    let answered = false
     let busy = false
     const catchUp = () => {
       if (!busy && follower.current.following && loaded !== revision.peek()) void run()
@@ -41,12 +44,18 @@ export function useLive<T>(
         (cause) => ({ error: ApiError.from(cause) }),
       )
       if (aborter.signal.aborted) return
-      setState(({ data }) => ({ data, ...outcome, loading: false }))
+      const keeps = answered
+      setState(({ data }) => ({ data: keeps ? data : undefined, ...outcome, loading: false }))
+      answered ||= !outcome.error
+      if (outcome.error?.passing) loaded = undefined
       const rested = () => {
         busy = false
         catchUp()
       }
-      timer = setTimeout(rested, Math.max(LEAST_REST_MS, REST_FACTOR * (performance.now() - startMs)))
+      timer = setTimeout(
+        rested,
+        Math.max(outcome.error ? RETRY_MS : LEAST_REST_MS, REST_FACTOR * (performance.now() - startMs)),
+      )
     }
     follower.current.catchUp = catchUp
     setState((old) => (old.loading ? old : { data: old.data, loading: true }))

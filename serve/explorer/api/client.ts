@@ -46,7 +46,8 @@ export async function request(path: string, init: RequestInit): Promise<Response
   const { status } = response
   const body: { error?: ErrorBody } | undefined = await response.json().catch(() => undefined)
   const error = body?.error ?? { code: 'FAILED', message: `The server answered with the status ${status}.` }
-  if (status === 401 && sent === token.peek()) signOut(error.message)
+  // The form gives the remedy itself.
+  if (status === 401 && sent === token.peek()) signOut(error.message.replace(/ Make [^.]*`\.$/, ''))
   throw new ApiError(error, status === 429 || status === 502 || status === 503)
 }
 

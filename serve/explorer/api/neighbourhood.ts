@@ -11,7 +11,9 @@ export interface Expansion {
 }
 
 export const EXPANSION_EDGES = 100
-export const JOINING_EDGES = 2000
+const JOINING_EDGES = 4000
+/** One row can hold a list of the whole graph. */
+const MOST_DRAWN = 10_000
 
 const EXPAND = `UNWIND $expansions AS wanted MATCH (n) WHERE elementId(n) = wanted.id
 CALL (n, wanted) {
@@ -20,23 +22,30 @@ CALL (n, wanted) {
 } RETURN n, r, m`
 const NODES = 'UNWIND $ids AS id MATCH (n) WHERE elementId(n) = id RETURN n'
 const JOINING = `UNWIND $ids AS id MATCH (n) WHERE elementId(n) = id
-MATCH (n)-[r]->(m) WHERE elementId(m) IN $ids RETURN r LIMIT ${JOINING_EDGES}`
+CALL (n) { MATCH (n)-[r]->(m) WHERE elementId(m) IN $ids RETURN r LIMIT $share + 1 } WITH n, collect(r) AS edges RETURN edges`
 
 export async function readNodes(ids: readonly string[], reading: Reading): Promise<GraphNode[]> {
   return ids.length > 0 ? (await select<[GraphNode]>(NODES, { ids }, reading)).flat() : []
 }
 
 /** What to draw for a result: its own nodes and edges, the ends of those edges, and what the user has expanded. */
-export async function completeGraph(own: Subgraph, expansions: readonly Expansion[], reading: Reading) {
+export async function completeGraph(result: Subgraph, expansions: readonly Expansion[], reading: Reading) {
+  const own = subgraphOf([result.nodes, result.edges].map((entities) => [...entities.values()].slice(0, MOST_DRAWN)))
   // A result of nodes alone would be a heap of dots.
   const joins = own.edges.size === 0 && own.nodes.size > 0
+  // Each node gets a share, or a few hubs would take all the edges and leave the rest looking unconnected.
+  const share = Math.ceil(JOINING_EDGES / own.nodes.size)
   const [joining, found, expanded] = await Promise.all([
-    joins ? select(JOINING, { ids: [...own.nodes.keys()] }, reading) : [],
+    joins ? select<[Entity[]]>(JOINING, { ids: [...own.nodes.keys()], share }, reading) : [],
     readNodes(missingEnds(own), reading),
     expansions.length > 0 ? select(EXPAND, { expansions }, reading) : [],
   ])
-  const subgraph = subgraphOf([[...own.nodes.values(), ...own.edges.values()], joining, found, expanded])
-  return { subgraph, cut: joining.length === JOINING_EDGES }
+  const joined = joining.map(([edges]) => edges.slice(0, share))
+  const subgraph = subgraphOf([[...own.nodes.values(), ...own.edges.values()], joined, found, expanded])
+  let note: string | undefined
+  if (joining.some(([edges]) => edges.length > share)) note = 'Only some of the edges between these nodes are drawn.'
+  if (Math.max(result.nodes.size, result.edges.size) > MOST_DRAWN) note = 'Only the start of this result is drawn.'
+  return { subgraph, note }
 }
 
 export interface Blame {

@@ -1,6 +1,6 @@
 import type { CompletionContext, CompletionResult } from '@codemirror/autocomplete'
 import { cypherName } from '../../../formats/text.ts'
-import { KEYWORDS } from './keywords.ts'
+import { KEYWORDS } from '../../../query/cypher/parse/keywords.ts'
 import { spansOf } from './spans.ts'
 
 /** The names that the graph uses. */

@@ -23,6 +23,15 @@ const HIGHLIGHTING = EditorView.decorations.compute(['doc'], ({ doc }) =>
   ),
 )
 
+/** Left to itself, Chromium gives text typed over a selection that selection's style, inline, against the CSP. */
+const TYPING_OVER = EditorView.domEventHandlers({
+  beforeinput({ inputType, data }, view) {
+    if (inputType !== 'insertText' || data === null || view.state.selection.main.empty) return false
+    view.dispatch(view.state.replaceSelection(data), { userEvent: 'input.type', scrollIntoView: true })
+    return true
+  },
+})
+
 export class Editor {
   readonly #view: EditorView
   /** What the server said of the text as it stands. */
@@ -62,6 +71,7 @@ export class Editor {
         linter(() => this.#check(events()), { delay: 600 }),
         placeholder('MATCH (n) RETURN n LIMIT 25'),
         HIGHLIGHTING,
+        TYPING_OVER,
         THEME,
         EditorView.lineWrapping,
         EditorView.contentAttributes.of({ 'aria-label': 'Cypher query' }),

@@ -1,5 +1,6 @@
 import { WeftError } from '../../../core/errors.ts'
 import { locate } from '../../../query/cypher/errors.ts'
+import { KEYWORDS } from '../../../query/cypher/parse/keywords.ts'
 import {
   END,
   NUMBER,
@@ -9,7 +10,6 @@ import {
   type Tokens,
   tokenize,
 } from '../../../query/cypher/parse/lexer.ts'
-import { KEYWORDS } from './keywords.ts'
 import { offsetAt } from './problems.ts'
 
 export type Style =

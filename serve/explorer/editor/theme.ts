@@ -2,7 +2,7 @@ import { EditorView } from '@codemirror/view'
 
 /** The page's style sheet doesn't reach into the editor's shadow root, but its variables do. */
 export const THEME = EditorView.theme({
-  '&': { maxHeight: '30vh', fontSize: '13px' },
+  '&': { maxHeight: 'var(--editor-height, 30vh)', fontSize: '13px' },
   '&.cm-focused': { outline: 'none' },
   '.cm-scroller': { fontFamily: 'var(--mono)', lineHeight: '1.6', overflow: 'auto' },
   '.cm-content': { padding: '12px 0', minHeight: '66px', caretColor: 'var(--text)' },

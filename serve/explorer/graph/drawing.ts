@@ -3,7 +3,7 @@ import type { Subgraph } from '../subgraph.ts'
 import { type Entity, type GraphNode, sameEntity } from '../values.ts'
 import { Layout } from './layout.ts'
 import { Painter } from './painter.ts'
-import { arrange, type Dot, dotToward, type Line, type Scene } from './scene.ts'
+import { arrange, type Dot, dotToward, type Line, loopAngle, type Scene } from './scene.ts'
 
 export interface DrawingEvents {
   select(entity: Entity | undefined): void
@@ -48,6 +48,7 @@ export class Drawing {
       .nodeCanvasObject((dot, context, scale) => painter.dot(dot, context, scale))
       .linkColor((line) => painter.lineColour(line))
       .linkCurvature('curvature')
+      .linkSelfCurveRotation(({ source, target }) => (source === target ? (loopAngle(source) * 180) / Math.PI + 45 : 0))
       .linkDirectionalArrowLength((line) => (detailed() || painter.isLit(line) ? 6 : 0))
       .linkDirectionalArrowRelPos(1)
       .onRenderFramePost((context, scale) => painter.captions(context, scale))
@@ -75,7 +76,7 @@ export class Drawing {
     this.select(this.#selected)
     if (!grew) return
     this.events.moving(true)
-    const aspect = Math.min(2, Math.max(0.6, this.#graph.width() / this.#graph.height()))
+    const aspect = Math.min(1.5, Math.max(0.7, this.#graph.width() / this.#graph.height()))
     this.#layout.start(scene, aspect, (done) => {
       if (this.#following) this.fit()
       this.#repaint()

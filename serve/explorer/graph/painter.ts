@@ -1,11 +1,9 @@
 import { HUES, hueOf } from '../hues.ts'
-import type { Dot, Line, Scene } from './scene.ts'
+import { Captions, type Point } from './captions.ts'
+import { type Dot, type Line, loopAngle, type Scene } from './scene.ts'
 
-const FONT = 'Inter, system-ui, sans-serif'
-const MOST_CAPTIONS = 150
 /** With more lines than this, only those in focus are named. */
 const MOST_NAMED_LINES = 40
-const CELL_PX = 7
 
 /** The theme's colours, since a canvas can't read CSS. */
 function readColours(element: HTMLElement) {
@@ -71,65 +69,37 @@ export class Painter {
     context.globalAlpha = 1
   }
 
-  /** Writes as many captions as fit without touching, the most telling first. They keep their size at any zoom. */
+  /** Writes as many captions as fit without touching, the most telling first. */
   captions(context: CanvasRenderingContext2D, scale: number): void {
     const { dots, lines } = this.#scene
-    const { a, e, f } = context.getTransform()
-    const ratio = a / scale
-    const [width, height] = [context.canvas.width / ratio, context.canvas.height / ratio]
-    const taken = new Set<number>()
-    let written = 0
-    const write = (text: string, graphX: number, graphY: number, belowPx: number, colour: string) => {
-      const [x, y] = [graphX * scale + e / ratio, graphY * scale + f / ratio + belowPx]
-      if (written >= MOST_CAPTIONS || x < 0 || y < 0 || x > width || y > height || taken.has(cellAt(x, y))) return
-      const cells = cellsUnder(x, y, context.measureText(text).width / 2 + 2)
-      if (cells.some((cell) => taken.has(cell))) return
-      for (const cell of cells) taken.add(cell)
-      written++
-      // Outlined text is slow to draw, and among thousands of dots it matters least.
-      if (dots.length <= 500) context.strokeText(text, x, y)
-      context.fillStyle = colour
-      context.fillText(text, x, y)
-    }
+    const { surface, text, muted } = this.#colours
+    // Outlined text is slow to draw.
+    const captions = new Captions(context, scale, dots.length <= 500 ? surface : undefined)
+    const lit = dots.filter((dot) => this.isLit(dot) && dot !== this.#focus)
+    const others = dots.filter((dot) => !this.isLit(dot) && dot.radius * scale > 2.5)
+    captions.style('500 11px', text)
+    if (this.#focus && 'radius' in this.#focus)
+      captions.write(this.#focus.caption, this.#focus, this.#focus.radius * scale + 13)
+    for (const dot of lit) captions.write(dot.caption, dot, dot.radius * scale + 10)
+    captions.style('500 11px', this.#focus ? muted : text)
+    for (const dot of others) captions.write(dot.caption, dot, dot.radius * scale + 10)
 
-    context.save()
-    context.setTransform(ratio, 0, 0, ratio, 0, 0)
-    Object.assign(context, { textAlign: 'center', textBaseline: 'middle', lineJoin: 'round', lineWidth: 3 })
-    context.strokeStyle = this.#colours.surface
-    context.font = `500 11px ${FONT}`
-    const litDots = dots.filter((dot) => this.isLit(dot)).sort((dot) => (dot === this.#focus ? -1 : 0))
-    for (const dot of [...litDots, ...dots.filter((dot) => !this.isLit(dot) && dot.radius * scale > 2.5)]) {
-      const colour = this.#focus && !this.isLit(dot) ? this.#colours.muted : this.#colours.text
-      write(dot.caption, dot.x, dot.y, dot.radius * scale + (dot === this.#focus ? 13 : 10), colour)
-    }
-    context.font = `10px ${FONT}`
     const named = lines.length > MOST_NAMED_LINES ? lines.filter((line) => this.isLit(line)) : lines
-    for (const line of named.length > MOST_NAMED_LINES ? [] : named) {
-      const { source, target, entity } = line
-      const roomPx = Math.hypot(target.x - source.x, target.y - source.y) * scale
-      if (source === target || line === this.#focus || roomPx > 60 + 6 * entity.type.length) {
-        write(entity.type, ...middleOf(line), 0, this.#colours.muted)
-      }
+    if (named.length > 0 && named.length <= MOST_NAMED_LINES) {
+      captions.style('10px', muted)
+      for (const dot of dots) captions.keepClear(dot, dot.radius * scale)
+      for (const line of named) captions.write(line.entity.type, middleOf(line), 0)
     }
-    context.restore()
+    captions.finish()
   }
-}
-
-function cellAt(x: number, y: number): number {
-  return Math.floor(y / CELL_PX) * 4096 + Math.floor(x / CELL_PX)
-}
-
-function cellsUnder(x: number, y: number, halfWidth: number): number[] {
-  const cells: number[] = []
-  for (const row of [y - 5, y, y + 5]) {
-    for (let cell = cellAt(x - halfWidth, row); cell <= cellAt(x + halfWidth, row); cell++) cells.push(cell)
-  }
-  return cells
 }
 
 /** Halfway along the curve that force-graph draws. */
-function middleOf({ source, target, curvature }: Line): [number, number] {
-  if (source === target) return [source.x + 26 * curvature, source.y - 26 * curvature]
+function middleOf({ source, target, curvature }: Line): Point {
+  if (source === target) {
+    const [angle, reach] = [loopAngle(source), 37 * curvature]
+    return { x: source.x + reach * Math.cos(angle), y: source.y + reach * Math.sin(angle) }
+  }
   const [dx, dy] = [target.x - source.x, target.y - source.y]
-  return [source.x + (dx + dy * curvature) / 2, source.y + (dy - dx * curvature) / 2]
+  return { x: source.x + (dx + dy * curvature) / 2, y: source.y + (dy - dx * curvature) / 2 }
 }

@@ -7,6 +7,7 @@ export interface Dot {
   entity: GraphNode
   caption: string
   radius: number
+  neighbours: Set<Dot>
   x: number
   y: number
   /** Once a dot has settled or was dragged, later layouts leave it where the user last saw it. */
@@ -38,12 +39,14 @@ export function arrange({ nodes, edges }: Subgraph, previous: Scene): Scene {
   const dots = new Map<string, Dot>()
   for (const [id, entity] of nodes) {
     const dot = known.get(id) ?? { id, x: 0, y: 0, pinned: false }
-    dots.set(id, Object.assign(dot, { entity, caption: shorten(captionOf(entity)), radius: 0 }))
+    dots.set(
+      id,
+      Object.assign(dot, { entity, caption: shorten(captionOf(entity)), radius: 0, neighbours: new Set<Dot>() }),
+    )
   }
 
   const lines: Line[] = []
   const bundles = new Map<string, Line[]>()
-  const neighbours = new Map([...dots.values()].map((dot) => [dot, new Set<Dot>()]))
   for (const entity of edges.values()) {
     const [source, target] = [dots.get(entity.from), dots.get(entity.to)]
     if (!source || !target) continue
@@ -53,17 +56,17 @@ export function arrange({ nodes, edges }: Subgraph, previous: Scene): Scene {
     bundle.push(line)
     bundles.set(pair, bundle)
     lines.push(line)
-    neighbours.get(source)?.add(target)
-    neighbours.get(target)?.add(source)
+    source.neighbours.add(target)
+    target.neighbours.add(source)
   }
   for (const bundle of bundles.values()) fanOut(bundle)
 
   let placed = 0
-  for (const [dot, near] of neighbours) {
-    dot.radius = Math.min(20, 5 + 2 * Math.sqrt(near.size))
+  for (const dot of dots.values()) {
+    dot.radius = Math.min(20, 5 + 2 * Math.sqrt(dot.neighbours.size))
     if (known.has(dot.id)) continue
     // On a spiral around a neighbour that is already there, so that an expansion grows out of its node.
-    const anchor = [...near].find(({ id }) => known.has(id)) ?? { x: 0, y: 0 }
+    const anchor = [...dot.neighbours].find(({ id }) => known.has(id)) ?? { x: 0, y: 0 }
     const distance = 12 * Math.sqrt(++placed)
     dot.x = anchor.x + distance * Math.cos(placed * GOLDEN_ANGLE)
     dot.y = anchor.y + distance * Math.sin(placed * GOLDEN_ANGLE)
@@ -79,6 +82,17 @@ function fanOut(bundle: readonly Line[]): void {
     if (source === target) line.curvature = 0.7 + rank * step
     else line.curvature = (rank - (bundle.length - 1) / 2) * step * (source.id < target.id ? 1 : -1)
   }
+}
+
+/** Where a dot's loops point, in radians: away from its neighbours, and from its caption below. */
+export function loopAngle({ x, y, neighbours }: Dot): number {
+  let [dx, dy] = [0, -1]
+  for (const other of neighbours) {
+    const distance = Math.hypot(x - other.x, y - other.y) || 1
+    dx += (x - other.x) / distance
+    dy += (y - other.y) / distance
+  }
+  return Math.atan2(dy, dx)
 }
 
 function shorten(text: string): string {

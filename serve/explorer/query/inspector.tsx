@@ -79,11 +79,12 @@ export function Inspector(props: Props) {
 }
 
 function Neighbours({ entity: { id }, edges, expansions, onToggle }: Props & Pick<Details, 'edges'>) {
+  const all = { type: null, outgoing: null, count: edges.reduce((sum, { count }) => sum + count, 0) }
   return (
     <section>
       <h3>Expand neighbours</h3>
       <div class="neighbours">
-        {edges.map(({ type, outgoing, count }) => {
+        {[all, ...(edges.length > 1 ? edges : [])].map(({ type, outgoing, count }) => {
           const open = expansions.some((other) => other.id === id && other.type === type && other.outgoing === outgoing)
           return (
             <button
@@ -93,8 +94,8 @@ function Neighbours({ entity: { id }, edges, expansions, onToggle }: Props & Pic
               onClick={() => onToggle({ id, type, outgoing })}
             >
               <Icon name={open ? 'minus' : 'plus'} />
-              <bdi class="clip">{type}</bdi>
-              <span class="muted">{outgoing ? 'out' : 'in'}</span>
+              <bdi class="clip">{type ?? 'All edges'}</bdi>
+              {type !== null && <span class="muted">{outgoing ? 'out' : 'in'}</span>}
               <span class="muted push">
                 {open && count > EXPANSION_EDGES && `${EXPANSION_EDGES} of `}
                 {digits(count)}

@@ -1,5 +1,5 @@
 import { useSignal, useSignalEffect } from '@preact/signals'
-import { useMemo, useState } from 'preact/hooks'
+import { useEffect, useMemo, useState } from 'preact/hooks'
 import type { ApiError } from '../api/client.ts'
 import { checkCypher } from '../api/cypher.ts'
 import type { Status } from '../api/records.ts'
@@ -31,13 +31,11 @@ export function QueryView({ status, shown }: { status: Status; shown: boolean })
   const survey = useLive((signal) => readSurvey({ at, signal }), [at], shown).data
   const callables = useLive(readCallables, [], false).data
 
-  const objection =
-    status.token.role === 'read'
-      ? 'This query writes, and your token may only read. Ask for one with the role "write".'
-      : at && 'This query writes, and a past version cannot change. Go back to the latest version first.'
+  const objection = at && 'This query writes, and a past version cannot change. Go back to the latest version first.'
   const submit = (query: string, why = objection) => {
     if (query.trim() === '') return
     text.value = query
+    draft.value = query
     recent.add(query)
     const given = parametersOf(query).filter((name) => params.get(name))
     setSubmitted(
@@ -49,6 +47,10 @@ export function QueryView({ status, shown }: { status: Status; shown: boolean })
     submit(requested.value.text, 'The page only runs queries that read.')
     requested.value = undefined
   })
+
+  useEffect(() => {
+    if (!submitted && !draft.peek()) text.value = opening
+  }, [opening])
 
   const events: EditorEvents = {
     changed(typed) {
@@ -99,7 +101,7 @@ export function QueryView({ status, shown }: { status: Status; shown: boolean })
           {submission === 'stopped' ? (
             <Empty icon="stop" title="The query was stopped" />
           ) : (
-            <Welcome writes={!objection} onExample={() => events.changed(FIRST_WRITE)} />
+            <Welcome writes={status.token.role !== 'read'} onExample={() => events.changed(FIRST_WRITE)} />
           )}
         </div>
       )}
@@ -111,8 +113,7 @@ function Welcome({ writes, onExample }: { writes: boolean; onExample(): void }) 
   return (
     <Empty icon="query" title="This graph is empty">
       <p>
-        Load CSV, JSON or GraphML with <code>weft import FILE</code>, or fetch a peer's work with{' '}
-        <code>weft sync PEER</code>. Whatever arrives shows here at once.
+        Load CSV, JSON or GraphML with <code>weft import FILE</code>. Whatever you or a peer add shows here at once.
       </p>
       {writes && (
         <button type="button" onClick={onExample}>

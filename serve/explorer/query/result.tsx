@@ -1,7 +1,7 @@
-import { useEffect, useMemo, useState } from 'preact/hooks'
+import { useEffect, useMemo, useRef, useState } from 'preact/hooks'
 import type { ApiError } from '../api/client.ts'
 import type { Answer } from '../api/cypher.ts'
-import { completeGraph, type Expansion, JOINING_EDGES } from '../api/neighbourhood.ts'
+import { completeGraph, type Expansion } from '../api/neighbourhood.ts'
 import { briefly } from '../editor/problems.ts'
 import { Graph } from '../graph/graph.tsx'
 import { useLive } from '../live.ts'
@@ -72,18 +72,22 @@ function Answered({ answer, at, shown }: { answer: Answer; at: string | undefine
     setExpansions(others.length < expansions.length ? others : [...others, expansion])
     setChosen('Graph')
   }
+  const section = useRef<HTMLElement>(null)
+  const select = (entity: Entity | undefined) => {
+    // The inspector is about to go or be replaced, and would take the focus with it.
+    if (document.activeElement?.closest('.inspector')) section.current?.focus()
+    setSelected(entity)
+  }
   const notes = [
     ...warnings,
     ...(truncated ? [`Only the first ${digits(MOST_ROWS)} rows are shown. Add a LIMIT, or narrow the query.`] : []),
-    ...(tab === 'Graph' && drawn.data?.cut
-      ? [`Only ${digits(JOINING_EDGES)} of the edges between these nodes are drawn.`]
-      : []),
+    ...(tab === 'Graph' && drawn.data?.note ? [drawn.data.note] : []),
   ]
 
   return (
     // biome-ignore lint/a11y/noStaticElementInteractions: Escape works from any control inside.
-    <div class="workspace" onKeyDown={({ key }) => key === 'Escape' && setSelected(undefined)}>
-      <section class="result card" aria-label="Result">
+    <div class="workspace" onKeyDown={({ key }) => key === 'Escape' && select(undefined)}>
+      <section ref={section} class="result card" aria-label="Result" tabIndex={-1}>
         <header class="card-head">
           {tabs.length > 0 && (
             <div class="tabs">
@@ -133,7 +137,7 @@ function Answered({ answer, at, shown }: { answer: Answer; at: string | undefine
           expansions={expansions}
           following={shown && !at}
           onToggle={toggle}
-          onSelect={setSelected}
+          onSelect={select}
         />
       )}
     </div>

@@ -27,9 +27,8 @@ export class Submission {
     // The engine says what writes: the first try is read-only, and its refusal is the sign.
     return runCypher(this.text, { ...options, at, readOnly: true }).catch((error: unknown) => {
       if (ApiError.from(error).code !== 'READ_ONLY') throw error
-      this.#write = objection
-        ? Promise.reject(new ApiError({ code: 'READ_ONLY', message: objection }))
-        : runCypher(this.text, options)
+      if (objection) throw new ApiError({ code: 'READ_ONLY', message: objection })
+      this.#write = runCypher(this.text, options)
       return this.#write
     })
   }

@@ -17,7 +17,7 @@ const GROUPS: Record<string, [keys: string[], action: string][]> = {
   ],
   'In the graph': [
     [['← ↑ ↓ →'], 'Select the next node; with Shift, pan'],
-    [['Enter'], 'Expand the node, as a double click does'],
+    [['Enter'], 'Expand the node'],
     [['+', '-', '0'], 'Zoom in, zoom out, fit'],
     [['Esc'], 'Select nothing'],
   ],

@@ -62,7 +62,8 @@ function Schema({ survey }: { survey: Survey }) {
   return (
     <>
       {map.edges.size > 0 && (
-        <div class="schema-map card">
+        // The wheel scrolls the page here. With Ctrl, or as a pinch, it zooms the map.
+        <div class="schema-map card" onWheelCapture={(event) => event.ctrlKey || event.stopPropagation()}>
           <Graph
             subgraph={map}
             selected={selected}
