@@ -4,8 +4,16 @@ import { LIMITS } from '../../core/limits.ts'
 import { floatOf, type Value } from '../../core/values.ts'
 import { readInteger } from '../spellings.ts'
 
+const EXACT_UTF8 = new TextDecoder('utf-8', { fatal: true, ignoreBOM: true })
+
 /** Keeps what `JSON.parse` loses: every digit of an integer, and 1.0 apart from 1. A number too large stays text. */
 class ExactTokenizer extends Tokenizer {
+  constructor() {
+    super()
+    // Its own decoder takes a U+FEFF inside a string for a byte-order mark, and drops it. There is no option for that.
+    Object.assign(Reflect.get(this, 'bufferedString'), { decoder: EXACT_UTF8 })
+  }
+
   protected override parseNumber(text: string): number {
     const float = Number(text)
     if (/[.eE]/.test(text)) return (Number.isFinite(float) ? floatOf(float) : text) as number
@@ -62,6 +70,16 @@ export class JsonParser {
   flush(): void {
     this.write(' ')
     if (this.#open.length > 0) throw invalid('it ends before all its brackets are closed')
+  }
+
+  /** As `flush`, once no more text will come. */
+  end(): void {
+    this.flush()
+    try {
+      this.#tokenizer.end()
+    } catch {
+      throw invalid('a string is never closed')
+    }
   }
 
   #take(token: TokenType, value: Value): void {
@@ -132,7 +150,7 @@ export function parseJson(text: string): Value {
   const values: Value[] = []
   const parser = new JsonParser({ streams: () => false, take: (value) => values.push(value) })
   parser.write(text)
-  parser.flush()
+  parser.end()
   if (values.length !== 1) throw invalid('it should be one value')
   return values[0]
 }

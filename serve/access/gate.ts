@@ -42,9 +42,14 @@ export class Gate {
     try {
       return new Client(this, this.tokens.find(secret), origin)
     } catch (error) {
-      this.#strangers.take(origin.address.replace(/:\d+$/, ''))
+      this.countStranger(origin)
       throw error
     }
+  }
+
+  /** Counts a request that has no valid token against its address. Throws RATE_LIMITED. */
+  countStranger({ address }: ClientOrigin): void {
+    this.#strangers.take(address.replace(/:\d+$/, ''))
   }
 
   get closing(): boolean {

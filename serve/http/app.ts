@@ -95,7 +95,9 @@ async function follow(site: Site, route: Route, { req, env }: Bound, reply: Repl
 
 function admit({ gate }: Site, { headers, socket }: IncomingMessage): Client {
   const secret = /^Bearer +(\S+)$/i.exec(headers.authorization ?? '')?.[1]
-  if (secret) return gate.admit(secret, { protocol: 'http', address: `${socket.remoteAddress}:${socket.remotePort}` })
+  const origin = { protocol: 'http', address: `${socket.remoteAddress}:${socket.remotePort}` } as const
+  if (secret) return gate.admit(secret, origin)
+  gate.countStranger(origin)
   const remedy = 'Send it as `Authorization: Bearer TOKEN`. `weft token create` makes one.'
   throw new WeftError('INVALID_TOKEN', `This route needs a token. ${remedy}`)
 }

@@ -23,7 +23,7 @@ export async function readBody(request: IncomingMessage, limitBytes: number): Pr
       parser.write(decoder.decode(chunk, { stream: true }))
     })
     parser.write(decoder.decode())
-    parser.flush()
+    parser.end()
   } catch (cause) {
     if (cause instanceof WeftError && cause.code !== 'BAD_FILE') throw cause
     throw new WeftError('INVALID_ARGUMENT', cause instanceof WeftError ? cause.message : 'The body must be in UTF-8.')
