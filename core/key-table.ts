@@ -16,27 +16,31 @@ export class KeyTable {
   #bytes = new Uint8Array(256)
   /** Key i lies from `#starts[i]` to `#starts[i + 1]`. */
   #starts = new Uint32Array(16)
-  /** Open addressing with linear probing. Holds a key's number plus one. */
+  /**
+   * Open addressing with linear probing. The low bits hold a key's number plus one, and the rest that part of its hash,
+   * so that passing another key costs no cache miss.
+   */
   #buckets = new Int32Array(16)
   // Random, so that a peer can't choose keys that collide.
   #seed = new Int32Array(randomBytes(4).buffer)[0]
 
   find(key: Uint8Array, length = key.length): number {
-    return this.#buckets[this.#bucketOf(key, 0, length)] - 1
+    return this.#numberAt(this.#bucketOf(key, 0, length, hashBytes(key, 0, length, this.#seed)))
   }
 
   /** The key's number, which is new if the key is. */
   add(key: Uint8Array, length = key.length): number {
-    const bucket = this.#bucketOf(key, 0, length)
-    if (this.#buckets[bucket] !== 0) return this.#buckets[bucket] - 1
+    const hash = hashBytes(key, 0, length, this.#seed)
+    const bucket = this.#bucketOf(key, 0, length, hash)
+    if (this.#buckets[bucket] !== 0) return this.#numberAt(bucket)
     const start = this.#starts[this.size]
     if (start + length > this.#bytes.length) this.#bytes = withRoom(this.#bytes, start + length)
     if (this.size + 2 > this.#starts.length) this.#starts = withRoom(this.#starts, this.size + 2)
     const bytes = this.#bytes
     for (let i = 0; i < length; i++) bytes[start + i] = key[i]
     this.#starts[++this.size] = start + length
-    this.#buckets[bucket] = this.size
-    if (this.size * 8 > this.#buckets.length * 5) this.#rehash(this.#buckets.length * 2)
+    this.#buckets[bucket] = (hash & -this.#buckets.length) | this.size
+    if (this.size * 4 > this.#buckets.length * 3) this.#rehash(this.#buckets.length * 2)
     return this.size - 1
   }
 
@@ -84,7 +88,8 @@ export class KeyTable {
   truncate(size: number): void {
     while (this.size > size) {
       this.size--
-      this.#buckets[this.#bucketOf(this.#bytes, this.#starts[this.size], this.#starts[this.size + 1])] = 0
+      const [start, end] = [this.#starts[this.size], this.#starts[this.size + 1]]
+      this.#buckets[this.#bucketOf(this.#bytes, start, end, hashBytes(this.#bytes, start, end, this.#seed))] = 0
     }
   }
 
@@ -102,20 +107,25 @@ export class KeyTable {
     this.#bytes = from.array(Uint8Array)
     const size = this.#starts.length - 1
     const buckets = from.array(Int32Array)
-    for (let i = 0; i < buckets.length; i++) if (buckets[i] > size) buckets[i] = 0
+    for (let i = 0, mask = buckets.length - 1; i <= mask; i++) if ((buckets[i] & mask) > size) buckets[i] = 0
     this.#buckets = buckets
     this.size = size
   }
 
+  #numberAt(bucket: number): number {
+    return (this.#buckets[bucket] & (this.#buckets.length - 1)) - 1
+  }
+
   /** The bucket that holds the key, or the empty one where it would go. */
-  #bucketOf(key: Uint8Array, start: number, end: number): number {
+  #bucketOf(key: Uint8Array, start: number, end: number, hash: number): number {
     const buckets = this.#buckets
     const starts = this.#starts
     const bytes = this.#bytes
     const mask = buckets.length - 1
-    for (let bucket = hashBytes(key, start, end, this.#seed) & mask; ; bucket = (bucket + 1) & mask) {
-      const entry = buckets[bucket]
-      if (entry === 0) return bucket
+    for (let bucket = hash & mask; ; bucket = (bucket + 1) & mask) {
+      if (buckets[bucket] === 0) return bucket
+      if (((buckets[bucket] ^ hash) & ~mask) !== 0) continue
+      const entry = buckets[bucket] & mask
       let at = starts[entry]
       if (at - starts[entry - 1] !== end - start) continue
       // From the end, where ids with one prefix differ.
@@ -129,9 +139,10 @@ export class KeyTable {
     const buckets = new Int32Array(capacity)
     const mask = capacity - 1
     for (let i = 0; i < this.size; i++) {
-      let bucket = hashBytes(this.#bytes, this.#starts[i], this.#starts[i + 1], this.#seed) & mask
+      const hash = hashBytes(this.#bytes, this.#starts[i], this.#starts[i + 1], this.#seed)
+      let bucket = hash & mask
       while (buckets[bucket] !== 0) bucket = (bucket + 1) & mask
-      buckets[bucket] = i + 1
+      buckets[bucket] = (hash & ~mask) | (i + 1)
     }
     this.#buckets = buckets
   }

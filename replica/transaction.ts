@@ -247,15 +247,17 @@ export class Transaction<S = AnySchema> {
 function writesOf(properties: unknown, integers: Integers): PropertyWrites {
   if (properties === undefined) return NOTHING
   if (!isPlainObject(properties)) throw invalidArgument('The properties', 'an object', properties)
-  const keys: string[] = []
-  const values: Value[] = []
+  // Of exact length: a commit holds these until it ends, and a pushed array would take room for 17.
+  const keys = Object.keys(properties)
+  const values: Value[] = new Array(keys.length)
+  let count = 0
   for (const key in properties) {
     const value = properties[key]
     if (value === undefined) continue
-    keys.push(key)
-    values.push(toValue(value, integers))
+    keys[count] = key
+    values[count++] = toValue(value, integers)
   }
-  return { keys, values }
+  return count < keys.length ? { keys: keys.slice(0, count), values: values.slice(0, count) } : { keys, values }
 }
 
 /** Hidden and dormant entities are found too, so that they can be repaired or removed. */
