@@ -11,6 +11,7 @@ import { Result } from './result.ts'
 /** Bolt keeps integers apart from floats, and so must the query. */
 const EXACT = { integers: 'bigint' } as const
 const MAX_OPEN_RESULTS = 10_000
+const MAX_TIMER_MS = 2 ** 31 - 1
 
 /** A client's transaction, with the results that it has yet to take. One without a BEGIN is a single statement. */
 export class Work {
@@ -19,6 +20,8 @@ export class Work {
   readonly #results = new Map<bigint, Result>()
   #lastId = -1n
   #heldRows = 0
+  #idling: ReturnType<typeof setTimeout> | undefined
+  #lost: WeftError | undefined
 
   constructor(
     private readonly client: Client,
@@ -42,6 +45,7 @@ export class Work {
     const result = this.#tx ? await this.#runInside(this.#tx, text, params) : this.#runAlone(text, params)
     this.#results.set(++this.#lastId, result)
     this.#heldRows += result.heldRows
+    this.#awaitClient()
     return {
       fields: result.statement.columns,
       t_first: BigInt(Math.round(performance.now() - startedMs)),
@@ -60,9 +64,16 @@ export class Work {
     // A statement by itself starts only now, which may be long after its RUN.
     client.gate.tokens.check(client.token)
     this.#stillThere()
-    const give = (record: unknown[]) => send(record)?.then(() => this.#stillThere())
+    const give = (record: unknown[]) => {
+      const behind = send(record)
+      if (behind) this.#awaitClient()
+      return behind?.then(() => this.#stillThere())
+    }
     if (kind === 'DISCARD' && count === Infinity) await result.discard()
-    else if (await result.take(count, kind === 'PULL' ? give : () => {})) return { has_more: true }
+    else if (await result.take(count, kind === 'PULL' ? give : () => {})) {
+      this.#awaitClient()
+      return { has_more: true }
+    }
     this.#results.delete(resultId)
     this.#heldRows -= result.heldRows
     const bookmark = bookmarkOf(client.gate.db, result.outcome().commit)
@@ -75,6 +86,7 @@ export class Work {
 
   /** Rolls back what has not been committed. */
   abandon(): void {
+    clearTimeout(this.#idling)
     this.#tx?.rollback()
     for (const result of this.#results.values()) result.abandon()
   }
@@ -101,8 +113,23 @@ export class Work {
     return this.client.gate.db.kernel.engine.prepare(text).statement
   }
 
+  /** A statement by itself is dropped if its rows are not taken. An explicit transaction keeps its own watch. */
+  #awaitClient(): void {
+    const { idleTime } = this.client.gate.limits
+    if (this.#tx || idleTime > MAX_TIMER_MS) return
+    this.#idling = setTimeout(() => {
+      this.#lost = new WeftError(
+        'TIMEOUT',
+        `The result was dropped: no row was taken for ${idleTime} ms. Run it again.`,
+      )
+      this.abandon()
+    }, idleTime).unref()
+  }
+
   /** Taking rows is not idling. Throws if the transaction is lost. */
   #stillThere(): void {
+    clearTimeout(this.#idling)
+    if (this.#lost) throw this.#lost
     this.#tx?.signal.throwIfAborted()
     this.#tx?.touch()
   }

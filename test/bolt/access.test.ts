@@ -68,7 +68,7 @@ test("LOAD CSV doesn't reach the server's files", async () => {
   const file = join(scratchFolder(), 'private.csv')
   writeFileSync(file, 'secret\n')
   const loading = driver.executeQuery('LOAD CSV FROM $url AS row RETURN row', { url: pathToFileURL(file).href })
-  await expect(loading).rejects.toMatchObject({ code: expect.stringMatching(/^Neo.ClientError/) })
+  await expect(loading).rejects.toThrow("doesn't support LOAD CSV here")
 })
 
 test.each(['4.4', '5.8'])(

@@ -16,24 +16,22 @@ async function startServing() {
   const server = await serve(db, { port: 0, bolt: 0 })
   const token = await server.createToken({ name: 'tck', role: 'admin' })
   const driver = neo4j.driver(server.boltUrl, neo4j.auth.basic('neo4j', token), { useBigInt: true })
-  return { db, session: driver.session(), stop: () => driver.close().then(() => db.close()) }
+  return { db, session: driver.session(), answers: new Map(), stop: () => driver.close().then(() => db.close()) }
 }
 
 /** A session for the TCK's runner, in which each query goes through `neo4j-driver`. */
 export async function openSession() {
   const serving = spare ?? (await startServing())
   spare = undefined
-  const { db, session } = serving
+  const { db, session, answers } = serving
   let hasProcedures = false
   return {
     async run(text, params = new Map()) {
-      const result = session.run(text, toDriver(params))
-      try {
-        const [{ records }, columns] = await Promise.all([result, result.keys()])
-        return { columns, rows: records.map((record) => columns.map((column) => fromDriver(record.get(column)))) }
-      } catch (error) {
-        throw Object.assign(new Error(error.message), error.diagnosticRecord?.weft)
-      }
+      if (params.size > 0 || hasProcedures) return ask(session, text, params)
+      // The runner reads the whole graph around each query. At the same commit, Bolt's earlier answer will do.
+      const key = `${db.heads} ${text}`
+      if (!answers.has(key)) answers.set(key, await ask(session, text, params))
+      return answers.get(key)
     },
     defineProcedure(name, signature, rowsFor) {
       hasProcedures = true
@@ -44,6 +42,16 @@ export async function openSession() {
       if (hasProcedures || db.heads[0] !== db.id) await serving.stop()
       else spare = serving
     },
+  }
+}
+
+async function ask(session, text, params) {
+  const result = session.run(text, toDriver(params))
+  try {
+    const [{ records }, columns] = await Promise.all([result, result.keys()])
+    return { columns, rows: records.map((record) => columns.map((column) => fromDriver(record.get(column)))) }
+  } catch (error) {
+    throw Object.assign(new Error(error.message), error.diagnosticRecord?.weft)
   }
 }
 

@@ -247,6 +247,16 @@ test('a client that stops reading in a transaction loses it', async () => {
   expect(db.graph.nodes().toArray()).toMatchObject([{ labels: ['After'] }])
 })
 
+test('a result that nobody takes is dropped', async () => {
+  const { driver, port, token } = await served({ limits: { idleTime: 500 } })
+  const { say } = await client(port, token)
+  await say(3, run('UNWIND range(1, 100000) AS i RETURN i'), message('PULL', { n: 1n }))
+  await expect.poll(async () => (await driver.session().run('SHOW TRANSACTIONS')).records, SOON).toHaveLength(1)
+  expect(await say(1, PULL)).toEqual([
+    ['FAILURE', expect.objectContaining({ message: expect.stringContaining('dropped') })],
+  ])
+})
+
 test('connections past the limit are turned away', async () => {
   const { port, token } = await served({ limits: { connections: 1 } })
   const first = await client(port, token)
