@@ -10,7 +10,7 @@ import { admit, differentGraphs, graphIdFor } from '../oplog/admission.ts'
 import { Log } from '../oplog/log.ts'
 import { type Segment, unpackSegment } from '../oplog/segment.ts'
 import { countSegments, readSegments } from '../oplog/segment-file.ts'
-import { MemoryStore, type Store } from '../oplog/store.ts'
+import { MemoryStore, type Store, unlessDamaged } from '../oplog/store.ts'
 import { checkSignatures } from '../oplog/vouching.ts'
 import { commitsStartingWith } from './hash-prefix.ts'
 import { abbreviate } from './ledger.ts'
@@ -172,7 +172,7 @@ class Verifier {
       report('DIFFERENT_GRAPH', differentGraphs(graph, dag.hashOf(0)).message)
     if (live && live.digest !== digest) {
       const problem = `The log gives the digest ${abbreviate(digest)}, but the replica shows ${abbreviate(live.digest)}.`
-      report('DAMAGED', `${problem} Its checkpoint is wrong: clone the replica to rebuild the graph from the log.`)
+      report('DAMAGED', `${problem} Its checkpoint is wrong: \`weft repair\` rebuilds the graph from the log.`)
     }
     for (const hash of expect) if (commitsStartingWith(dag, hash).length === 0) this.#problems.push(missingHead(hash))
   }
@@ -186,7 +186,7 @@ export function missingHead(hash: string): Problem {
 /** Gives every segment before the first that can't be read, and then throws. */
 async function* storedSegments(store: Store, known: number | undefined): AsyncIterable<Uint8Array> {
   // With a gap there is no count, and reading goes on until it meets the gap.
-  const count = known ?? (await countSegments(store).catch(() => Number.POSITIVE_INFINITY))
+  const count = known ?? (await unlessDamaged(countSegments(store))) ?? Number.POSITIVE_INFINITY
   let next = 0
   for (let batch = 1024; next < count; ) {
     try {

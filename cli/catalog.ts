@@ -194,6 +194,11 @@ export const CATALOG: Record<string, Record<string, Entry>> = {
       examples: ['weft verify', 'weft verify --expect 3f9a1c2b4d5e', 'weft verify team.weft'],
       load: async () => (await import('./commands/verify.ts')).verify,
     },
+    repair: {
+      summary: 'Rebuild a damaged replica, and keep a copy of its files',
+      examples: ['weft repair', 'weft -d laptop repair --from team', 'weft repair --from backup.weft'],
+      load: async () => (await import('./commands/repair.ts')).repair,
+    },
     squash: {
       summary: 'Start a new graph from the present state, with no history',
       examples: ['weft squash fresh'],

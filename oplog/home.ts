@@ -2,11 +2,13 @@ import { quote } from '../core/arguments.ts'
 import { decode, encode, readInteger, readList } from '../core/cbor.ts'
 import { WeftError } from '../core/errors.ts'
 import { FORMAT, formatTooNew } from '../core/limits.ts'
+import type { Hash } from '../core/ops.ts'
 import { Identity } from '../core/signature.ts'
-import type { Store } from './store.ts'
+import type { Log } from './log.ts'
+import { damaged, type Store } from './store.ts'
 
 /** How a replica comes to be. Until that is finished, only the same step may use its home. */
-export type Origin = 'init' | 'clone'
+export type Origin = 'init' | 'clone' | 'repair'
 
 export interface HomeRequest {
   readonly origin: Origin
@@ -18,13 +20,27 @@ export interface HomeRequest {
   readonly identity: Identity | undefined
 }
 
+/** How far a log once reached. */
+export interface Extent {
+  readonly graph: Hash
+  readonly commits: number
+  readonly heads: Hash[]
+}
+
+/** Remembers a log's extent outside its store. */
+export interface Witness {
+  /** For a log that has just been loaded. Throws DAMAGED if it is shorter than it was. */
+  watch(log: Log): void
+}
+
 /** A place that holds one replica, opened for this process alone. */
 export interface Home {
   readonly store: Store
   readonly identity: Identity
   /** The folder's real path, or the IndexedDB database's name. */
   readonly place?: string
-  /** False while an `init` or a `clone` is under way, or was cut short. */
+  readonly witness?: Witness
+  /** False while an `init`, a `clone` or a repair is under way, or was cut short. */
   readonly finished: boolean
   /** Marks the replica as whole. */
   finish(): Promise<void>
@@ -36,6 +52,8 @@ export interface Home {
 export interface Marker {
   readonly format: number
   readonly unfinished?: Origin
+  /** During a repair: the folder that the damaged files go to. */
+  readonly copy?: string
 }
 
 /** Throws unless the request may go ahead on a home with this marker. `place` is quoted for messages. */
@@ -44,6 +62,7 @@ export function checkMarker(marker: Marker | undefined, request: HomeRequest, pl
   if (marker && !marker.unfinished) {
     if (request.mustBeNew) throw new WeftError('ALREADY_EXISTS', `There is already a replica in ${place}.`)
   } else if (marker && (request.create === 'never' || marker.unfinished !== request.origin)) {
+    if (marker.unfinished === 'repair') throw damaged(`the repair of ${place} has not been finished`)
     const remedy = `Run the same ${marker.unfinished} again to finish it.`
     throw new WeftError(
       'NOT_A_REPLICA',

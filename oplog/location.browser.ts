@@ -31,6 +31,10 @@ export async function locate(name: string): Promise<{ place: string; isFile: boo
   return { place: name, isFile: false }
 }
 
+export async function loadRecovery(): Promise<never> {
+  throw new WeftError('UNSUPPORTED', "A browser's replica can't be repaired. Clone it again from a peer.")
+}
+
 /** IndexedDB lets two tabs overwrite each other's segments, so one tab at a time holds a Web Lock. */
 function lock(name: string): Promise<() => void> {
   if (!navigator.locks) {

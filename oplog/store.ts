@@ -78,20 +78,21 @@ export class LevelStore implements Store {
       .catch(failed)) as Uint8Array[]
     return values.map((stored, i) => {
       if (stored === undefined) return undefined
-      const value = stored.subarray(CHECKSUM_BYTES)
-      if (stored.length >= CHECKSUM_BYTES && viewOf(stored).getUint32(0) === checksum(keys[i], value)) return value
+      const value = checkedValue(keys[i], stored)
+      if (value) return value
       throw damaged(`the stored value ${keys[i]} fails its checksum`)
     })
   }
 
   write(writes: readonly StoreWrite[], flush: boolean): Promise<void> {
-    const operations = writes.map(([key, value]) => {
-      if (!value) return { type: 'del', key }
-      const stored = new Uint8Array(CHECKSUM_BYTES + value.length)
-      viewOf(stored).setUint32(0, checksum(key, value))
-      stored.set(value, CHECKSUM_BYTES)
-      return { type: 'put', key, value: stored }
-    })
+    return this.batch(
+      writes.map(([key, value]) => [key, value && withChecksum(key, value)]),
+      flush,
+    )
+  }
+
+  protected batch(writes: readonly StoreWrite[], flush: boolean): Promise<void> {
+    const operations = writes.map(([key, value]) => (value ? { type: 'put', key, value } : { type: 'del', key }))
     return this.level.batch(operations as never[], flush ? FLUSHED : ENCODINGS).catch(failed)
   }
 
@@ -101,7 +102,7 @@ export class LevelStore implements Store {
     try {
       for (let keys = await next(); keys.length > 0; keys = await next()) yield keys
     } finally {
-      await iterator.close()
+      await iterator.close().catch(failed)
     }
   }
 
@@ -111,13 +112,41 @@ export class LevelStore implements Store {
 }
 
 export function damaged(problem: string, cause?: unknown): WeftError {
-  const remedy = 'Restore the replica from a backup, or clone it again from a peer.'
+  const remedy = 'Run `weft repair` on its folder, or clone it again from a peer.'
   return new WeftError('DAMAGED', `The replica is damaged: ${problem}. ${remedy}`, { cause })
 }
 
+export function isDamage(error: unknown): error is WeftError {
+  return error instanceof WeftError && error.code === 'DAMAGED'
+}
+
+/** For a read of what is only a cache. */
+export function unlessDamaged<T>(read: Promise<T>): Promise<T | undefined> {
+  return read.catch((error) => (isDamage(error) ? undefined : Promise.reject(error)))
+}
+
+/** Reading past the end of a table that was cut is an I/O error to LevelDB. */
+export function isCorruption(cause: unknown): boolean {
+  const isCut = /\.ldb: (?:Invalid argument|No such file)/.test(messageOf(cause))
+  return isCut || (cause as { code?: string } | undefined)?.code === 'LEVEL_CORRUPTION'
+}
+
 function failed(cause: unknown): never {
-  if ((cause as { code?: string }).code === 'LEVEL_CORRUPTION') throw damaged(messageOf(cause), cause)
+  if (isCorruption(cause)) throw damaged(messageOf(cause), cause)
   throw new WeftError('STORAGE_FAILED', `The store failed: ${messageOf(cause)}`, { cause })
+}
+
+function withChecksum(key: string, value: Uint8Array): Uint8Array {
+  const stored = new Uint8Array(CHECKSUM_BYTES + value.length)
+  viewOf(stored).setUint32(0, checksum(key, value))
+  stored.set(value, CHECKSUM_BYTES)
+  return stored
+}
+
+/** The value in what `LevelStore` wrote under this key, or undefined if its checksum fails. */
+export function checkedValue(key: string, stored: Uint8Array): Uint8Array | undefined {
+  const value = stored.subarray(CHECKSUM_BYTES)
+  return stored.length >= CHECKSUM_BYTES && viewOf(stored).getUint32(0) === checksum(key, value) ? value : undefined
 }
 
 function viewOf(bytes: Uint8Array): DataView {

@@ -105,6 +105,7 @@ export class Kernel {
       const tail = Array.from({ length: count - first }, (_, i) => first + i)
       for await (const [number, packed] of readSegments(home.store, tail))
         await kernel.#apply(kernel.#replay(number, packed))
+      home.witness?.watch(kernel.log)
       kernel.checkpointer.consider()
       return kernel
     } catch (error) {
