@@ -85,20 +85,20 @@ export class Context {
 
   /** A line for the person, on stderr: progress, or what was done. */
   tell(...parts: Part[]): void {
-    writeLine(this.host.stderr, parts)
+    writeLine(this.host.stderr, parts, true)
   }
 
   readonly warn = (message: string): void => this.tell(['yellow', 'Warning: '], message)
 }
 
-/** A graph's text comes from other people, and must not be able to drive the terminal. */
-function writeLine(output: Output, parts: readonly Part[]): void | Promise<void> {
+/** A graph's text comes from other people, and must not be able to drive the terminal. Only piped data stays raw. */
+function writeLine(output: Output, parts: readonly Part[], isForPeople = false): void | Promise<void> {
   const { terminal } = output
   const texts = parts.map((part) => {
     const text = typeof part === 'string' ? part : part[1]
-    if (!terminal) return text
+    if (!terminal && !isForPeople) return text
     const safe = escapeControls(text, 'keep layout')
-    return terminal.color && typeof part !== 'string' ? `\x1b[${STYLES[part[0]]}m${safe}\x1b[0m` : safe
+    return terminal?.color && typeof part !== 'string' ? `\x1b[${STYLES[part[0]]}m${safe}\x1b[0m` : safe
   })
   return output.write(`${texts.join('')}\n`)
 }

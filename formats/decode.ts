@@ -120,7 +120,8 @@ function decoderFor(file: string, head: Uint8Array, { encoding, note }: Decoding
   const binary = BINARY_FORMATS.find(([magic]) => start.startsWith(magic) && start.includes('\0'))
   if (binary) throw badFile(file, 0, `This is ${binary[1]}.`)
   const named = markedEncoding(start) ?? encoding ?? /^<\?xml[^>]*encoding=["'](?!utf)([\w-]+)/i.exec(start)?.[1]
-  if (named === undefined && start.split('\0').length > 4) throw badFile(file, 0, 'This is not a text file.')
+  if (named === undefined && /^[^~\r\n]*\0/.test(start))
+    throw badFile(file, 0, 'This is not a text file. If it is one, name its encoding with --encoding.')
   if (named === undefined) return guessingDecoder(note)
   let decoder: InstanceType<typeof TextDecoder>
   try {

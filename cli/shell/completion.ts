@@ -3,14 +3,8 @@ import { RESULT_FORMATS } from '../../formats/results/formats.ts'
 import { escapeControls } from '../../formats/results/width.ts'
 import { cypherName } from '../../formats/text.ts'
 import type { Table } from '../../materialize/table.ts'
+import { KEYWORDS } from '../../query/cypher/parse/keywords.ts'
 import { SHELL_COMMANDS } from './interpreter.ts'
-
-const KEYWORDS = `ALL ALTER AND AS ASC CALL CASE CONSTRAINT CONSTRAINTS CONTAINS CREATE CSV DELETE DESC DETACH DISTINCT
-  DROP EDGE ELSE END ENDS EXISTS EXPLAIN FALSE FILTER FOR FOREACH FROM FULLTEXT FUNCTIONS HEADERS IN INDEX INDEXES IS
-  JSON LET LIMIT LOAD MATCH MERGE NODE NOT NULL ON OPTIONAL OR ORDER BY PROCEDURES PROFILE REMOVE REQUIRE RETURN SET
-  SHORTEST SHOW SKIP STARTS THEN TRANSACTIONS TRUE TYPE UNION UNIQUE UNWIND VECTOR WHEN WHERE WITH XOR YIELD`.split(
-  /\s+/,
-)
 
 /** The words that could finish the line, and the end of the line that they would replace. `earlier` lines are pending. */
 export function complete(line: string, earlier: string, session: Session): [string[], string] {

@@ -55,6 +55,10 @@ describe('JSON', () => {
     expect(rows).toEqual([{ isFloat: true, a: [1] }])
   })
 
+  test('a U+FEFF inside a string is kept', async () => {
+    expect((await imported({ 'P.json': '[{"id": 1, "s": "\ufeffa\\ufeff"}]' })).nodes[1].s).toBe('\ufeffa\ufeff')
+  })
+
   test('a broken line of JSON Lines is one bad row, and a broken document is refused at its line', async () => {
     const { report, nodes } = await imported({ 'P.jsonl': '{"id":1}\n{"id":"2\n{"id":3}\n' }, { skipBadRows: true })
     expect([report.skipped.map(({ line }) => line), Object.keys(nodes)]).toEqual([[2], ['1', '3']])

@@ -9,17 +9,27 @@ export async function imported(files, options = {}, db = undefined) {
   const target = db ?? (await open())
   const report = await importGraph(target, inputs(files), options)
   const notes = report.files.flatMap((file) => file.notes).join('\n')
-  return { db: target, report, notes, nodes: nodesOf(target), edges: edgesOf(target) }
+  return {
+    db: target,
+    report,
+    notes,
+    get nodes() {
+      return nodesOf(target)
+    },
+    get edges() {
+      return edgesOf(target)
+    },
+  }
 }
 
 /** By id: the properties, and under `:` the labels. */
-export function nodesOf(db) {
+function nodesOf(db) {
   const entry = ({ id, labels, properties }) => [id, { ':': labels.join(':'), ...properties }]
   return Object.fromEntries(db.graph.nodes().toArray().map(entry))
 }
 
 /** Sorted `from TYPE to {properties}` lines. */
-export function edgesOf(db) {
+function edgesOf(db) {
   const line = ({ from, type, to, properties }) =>
     `${from} ${type} ${to} ${JSON.stringify(properties, Object.keys(properties).sort())}`.replace(/ \{\}$/, '')
   return db.graph.edges().toArray().map(line).sort()
