@@ -103,7 +103,15 @@ export async function* stream<R>(
   const run = prepare(kernel, text, params, options)
   if (options.at === undefined && needsTurn(run)) return yield* (await write<R>(kernel, run, options)).rows
   const past = options.at === undefined ? undefined : await graphAt(kernel, options.at)
-  while (kernel.readers.draining) await kernel.readers.draining
+  // As in `query`, a short one needn't wait: it may be the TERMINATE that ends what the writer is waiting for.
+  while (!past && kernel.readers.draining) {
+    const { draining } = kernel.readers
+    run.start(() => kernel.readWhileClosing())
+    let step = run.step()
+    while (step === 'paused' && !run.sliceIsOver) step = run.step()
+    if (step === 'done') return yield* run.execution.rows as R[]
+    await run.pause(draining)
+  }
   run.start(() => past ?? kernel.readWhileClosing())
 
   let ended = false

@@ -32,7 +32,7 @@ export interface StatementOptions {
 /** @internal A server's hold on a query that it runs for a client. */
 export interface Supervisor extends Pick<QueryContext, 'transactions'> {
   /** A throw fails the query, before what that step wrote is committed. */
-  afterStep(execution: Execution): void
+  afterStep(execution: Execution, step: Step): void
 }
 
 /** `R` is the caller's word for what a row holds. Nothing checks it. */
@@ -119,7 +119,7 @@ export class Run {
       this.#checkStopped()
       this.#access?.()
       const step = this.execution.step()
-      this.options[SUPERVISOR]?.afterStep(this.execution)
+      this.options[SUPERVISOR]?.afterStep(this.execution, step)
       return step
     } catch (error) {
       this.execution.cancel()

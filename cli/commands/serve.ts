@@ -29,7 +29,7 @@ interface Options {
   readonly peer?: readonly string[]
 }
 
-const LINK_LIFE_MS = 7 * 24 * 60 * 60 * 1000
+const LINK_TOKEN = { name: 'explorer', role: 'admin', expiresIn: 7 * 24 * 60 * 60 * 1000 } as const
 
 export function serve(command: Command, context: Context): void {
   const bolt = new Option('--bolt [port]', "also speak Bolt, for Neo4j's drivers").preset(String(DEFAULT_BOLT_PORT))
@@ -45,45 +45,40 @@ export function serve(command: Command, context: Context): void {
     .option('--limit <name=amount>', `change one of ${Object.keys(DEFAULT_LIMITS).join(', ')}; times are in ms`, limit)
     .option('--max-peers <count>', 'how many peers may be connected at once (default: 1000)', integerIn(1, 1_000_000))
     .option('--peer <url>', 'also keep a live link to this peer; can be repeated', repeated)
-    .action(
-      async ({ cert, key, peer = [], allowHost: hosts, allowOrigin: origins, limit: limits, ...options }: Options) => {
-        if ((cert === undefined) !== (key === undefined)) command.error('error: give --cert and --key together')
-        const read = (file: string) => readFile(context.path(file))
-        const tls =
-          cert === undefined || key === undefined ? undefined : { cert: await read(cert), key: await read(key) }
-        const peers = await Promise.all(peer.map((given) => linkablePeer(context, given)))
-        await holdReplica(context, async (db) => {
-          const server = await startServer(db, {
-            ...options,
-            hosts,
-            origins,
-            limits,
-            tls,
-            onPeer: (event) => tellOf(context, event),
-          })
-          try {
-            await announce(context, db, server)
-            const links = peers.map((linked) =>
-              stayLinked(context, db, linked).catch((error) =>
-                context.warn(`The link to ${linked.address} has stopped. ${messageOf(error)}`),
-              ),
-            )
-            await Promise.all([untilStopped(context), ...links])
-          } finally {
-            await server.close()
-          }
-        })
-      },
-    )
+    .action((flags: Options) => {
+      if ((flags.cert === undefined) !== (flags.key === undefined))
+        command.error('error: give --cert and --key together')
+      return run(context, flags)
+    })
 }
 
-/** The link's token is never stored, so one that is left in a log or a browser's history dies with the process. */
-async function announce(context: Context, db: Replica, { url, boltUrl }: Server): Promise<void> {
-  const tokens = await Tokens.of(db.kernel)
-  const { secret } = await tokens.create(
-    { name: 'explorer', role: 'admin', expiresIn: LINK_LIFE_MS },
-    { stored: false },
-  )
+async function run(context: Context, flags: Options): Promise<void> {
+  const { cert, key, peer = [], allowHost: hosts, allowOrigin: origins, limit: limits, ...rest } = flags
+  const read = (file: string) => readFile(context.path(file))
+  const tls = cert === undefined || key === undefined ? undefined : { cert: await read(cert), key: await read(key) }
+  const peers = await Promise.all(peer.map((given) => linkablePeer(context, given)))
+  const options = { ...rest, hosts, origins, limits, tls, onPeer: (event: PeerEvent) => tellOf(context, event) }
+  await holdReplica(context, async (db) => {
+    const tokens = await Tokens.of(db.kernel)
+    const server = await startServer(db, options)
+    // Never stored, so that a link that is left in a log or a browser's history is dead once the server stops.
+    const { secret } = await tokens.create(LINK_TOKEN, { stored: false })
+    try {
+      announce(context, db, server, secret)
+      const links = peers.map((linked) =>
+        stayLinked(context, db, linked).catch((error) =>
+          context.warn(`The link to ${linked.address} has stopped. ${messageOf(error)}`),
+        ),
+      )
+      await Promise.all([untilStopped(context), ...links])
+    } finally {
+      await server.close()
+      await tokens.revoke(secret)
+    }
+  })
+}
+
+function announce(context: Context, db: Replica, { url, boltUrl }: Server, secret: string): void {
   const lines = [`Serving the graph ${db.id.slice(0, 12)} at ${url}`, `Explore it at ${url}/#token=${secret}`]
   if (boltUrl) lines.push(`Bolt is at ${boltUrl} (the password is a token)`)
   context.print(lines.join('\n'))

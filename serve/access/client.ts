@@ -1,7 +1,7 @@
 import type { Version } from '../../audit/version.ts'
 import { type Integers, toValue } from '../../core/convert.ts'
 import { WeftError } from '../../core/errors.ts'
-import type { Execution, Row } from '../../query/execution.ts'
+import type { Execution, Row, Step } from '../../query/execution.ts'
 import { checkDuration } from '../../replica/options.ts'
 import { type Params, type QueryResult, type StatementOptions, SUPERVISOR } from '../../replica/run.ts'
 import type { Transaction } from '../../replica/transaction.ts'
@@ -46,6 +46,11 @@ export interface RowStream {
   readonly rows: AsyncGenerator<Row>
   /** Call it once the rows have ended. */
   summary(): Omit<QueryResult, 'columns' | 'rows'>
+}
+
+interface Watching {
+  readonly streamed?: boolean
+  onStep?(execution: Execution, step: Step): void
 }
 
 /** Someone who has shown a token. Each call checks that token again, with its role and its rate. */
@@ -142,7 +147,7 @@ export class Client {
   }
 
   /** The options that put a statement under this token's role, the limits and the register. */
-  supervised(entry: Entry, options: RunOptions, onStep?: (execution: Execution) => void): StatementOptions {
+  supervised(entry: Entry, options: RunOptions, { streamed = false, onStep }: Watching = {}): StatementOptions {
     const { limits, register } = this.gate
     checkDuration(options.timeout, 'The timeout')
     const size = new ResultSize(limits)
@@ -154,9 +159,10 @@ export class Client {
       signal: entry.signal,
       [SUPERVISOR]: {
         transactions: () => register.seenBy(this),
-        afterStep(execution) {
-          size.check(execution.rows)
-          onStep?.(execution)
+        afterStep(execution, step) {
+          if (streamed) size.checkBacklog(execution.rows)
+          else size.check(execution.rows)
+          onStep?.(execution, step)
         },
       },
     }
@@ -168,7 +174,11 @@ export class Client {
     try {
       entry.runs(text)
       const note = { message, actor: this.token.name }
-      return await this.gate.db.query(text, params, { ...this.supervised(entry, options), ...note, at })
+      // Its commit may still wait for slow readers, and TERMINATE must not claim to have stopped that.
+      const onStep = (_: Execution, step: Step) => {
+        if (step === 'done' && entry.status === 'Running') entry.status = 'Closing'
+      }
+      return await this.gate.db.query(text, params, { ...this.supervised(entry, options, { onStep }), ...note, at })
     } catch (error) {
       throw entry.explain(error)
     } finally {
@@ -182,7 +192,10 @@ export class Client {
     entry.signal.addEventListener('abort', () => entry.end())
     try {
       entry.runs(text)
-      yield* this.gate.db.stream(text, params, { ...this.supervised(entry, options, onStep), at: options.at })
+      yield* this.gate.db.stream(text, params, {
+        ...this.supervised(entry, options, { streamed: true, onStep }),
+        at: options.at,
+      })
     } catch (error) {
       throw entry.explain(error)
     } finally {

@@ -6,21 +6,27 @@ import type { ServerLimits } from './limits.ts'
 /** Holds a query's rows against the limits as they come, so that it fails before it fills memory or commits. */
 export class ResultSize {
   #first: Row | undefined
+  #waiting = 0
   #rows = 0
   #sizeBytes = 0
 
   constructor(private readonly limits: ServerLimits) {}
 
-  /** `rows` are those not yet handed on. Throws LIMIT_EXCEEDED. */
-  check(rows: readonly Row[]): void {
+  /** Throws LIMIT_EXCEEDED if the first `count` rows, which only ever grows, are too many or too large. */
+  check(rows: readonly Row[], count = rows.length): void {
     const { resultRows, resultBytes } = this.limits
-    // A stream takes all the rows that are waiting at once.
-    if (rows[0] !== this.#first) [this.#first, this.#rows, this.#sizeBytes] = [rows[0], 0, 0]
-    if (rows.length > resultRows) throw resultTooLarge(`${resultRows} rows (resultRows)`)
-    while (this.#rows < rows.length) {
+    if (count > resultRows) throw resultTooLarge(`${resultRows} rows (resultRows)`)
+    while (this.#rows < count) {
       this.#add(rows[this.#rows++])
       if (this.#sizeBytes > resultBytes) throw resultTooLarge(`${resultBytes} bytes (resultBytes)`)
     }
+  }
+
+  /** For a stream, whose reader takes all that a step gave. Only what it has left from earlier steps counts. */
+  checkBacklog(rows: readonly Row[]): void {
+    if (rows[0] === this.#first) this.check(rows, this.#waiting)
+    else [this.#first, this.#rows, this.#sizeBytes] = [rows[0], 0, 0]
+    this.#waiting = rows.length
   }
 
   #add(value: unknown): void {

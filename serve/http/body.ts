@@ -3,7 +3,6 @@ import { quote } from '../../core/arguments.ts'
 import { WeftError } from '../../core/errors.ts'
 import { isMap, type Value, type ValueMap } from '../../core/values.ts'
 import { JsonParser } from '../../formats/json/parser.ts'
-import { untag } from '../../formats/json/tagged.ts'
 
 /** Reads a JSON object as it arrives, so that a large one never holds the thread for long. No body is an empty object. */
 export async function readBody(request: IncomingMessage, limitBytes: number): Promise<ValueMap> {
@@ -29,7 +28,7 @@ export async function readBody(request: IncomingMessage, limitBytes: number): Pr
     throw new WeftError('INVALID_ARGUMENT', cause instanceof WeftError ? cause.message : 'The body must be in UTF-8.')
   }
   if (sizeBytes === 0) return new Map()
-  const body = values.length === 1 ? untag(values[0]) : null
+  const body = values.length === 1 ? values[0] : null
   if (isMap(body)) return body
   throw new WeftError('INVALID_ARGUMENT', 'The body must be one JSON object.')
 }

@@ -1,7 +1,8 @@
 import type { Version } from '../../audit/version.ts'
-import { checkChoice, didYouMean, quote } from '../../core/arguments.ts'
+import { checkChoice, didYouMean, isPlainObject, quote } from '../../core/arguments.ts'
+import type { InputValue } from '../../core/convert.ts'
 import { WeftError } from '../../core/errors.ts'
-import { describeValue, Float, isList, isMap, type Value, type ValueMap } from '../../core/values.ts'
+import { describeValue, Float, isList, type Value, type ValueMap } from '../../core/values.ts'
 import { asInput } from './json.ts'
 
 /** A JSON Schema. */
@@ -54,7 +55,10 @@ export const amount = kind({ type: 'number' }, 'a number', (value) =>
 export const values = kind(
   { type: 'object', additionalProperties: { $ref: '#/components/schemas/Value' } },
   'an object',
-  (value) => (isMap(value) ? (asInput(value) as Record<string, never>) : undefined),
+  (value) => {
+    const input = asInput(value)
+    return isPlainObject(input) ? (input as Record<string, InputValue>) : undefined
+  },
 )
 
 export const version = kind<Version>({ anyOf: [{ type: 'string' }, TEXTS] }, 'a string or a list of heads', (value) =>

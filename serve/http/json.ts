@@ -1,7 +1,8 @@
+import { setOwn } from '../../core/convert.ts'
 import { Edge, Node } from '../../core/entities.ts'
 import { Float, isInteger, isList, isMap, Scalar, type Value } from '../../core/values.ts'
 import { Walk } from '../../formats/cell.ts'
-import { TAGS, taggedText } from '../../formats/json/tagged.ts'
+import { TAGS, taggedText, untag } from '../../formats/json/tagged.ts'
 import { jsonText } from '../../formats/text.ts'
 
 // The tagged JSON of an export, with one addition: an integer that `JSON.parse` would round gets a tag too.
@@ -59,9 +60,18 @@ export function* jsonPieces(body: object): Generator<string> {
   yield '}\n'
 }
 
-/** A value as a program would pass it, in a form that means the same under either setting of `integers`. */
-export function asInput(value: Value): unknown {
+/**
+ * Parsed JSON as a program would pass it, with its tags read, in a form that means the same under either setting of
+ * `integers`. Throws INVALID_VALUE for a bad tag.
+ */
+export function asInput(value: Value, mayHaveTags = true): unknown {
   if (isInteger(value)) return BigInt(value)
-  if (isList(value)) return value.map(asInput)
-  return isMap(value) ? Object.fromEntries(Array.from(value, ([key, item]) => [key, asInput(item)])) : value
+  if (isList(value)) return value.map((item) => asInput(item, mayHaveTags))
+  if (!isMap(value)) return value
+  // Untagging copies, so only what may be a tag gets it: a body can hold a million maps.
+  if (mayHaveTags && value.size === 1 && RESERVED.has(value.keys().next().value as string))
+    return asInput(untag(value), false)
+  const object = {}
+  for (const [key, item] of value) setOwn(object, key, asInput(item, mayHaveTags))
+  return object
 }

@@ -50,7 +50,7 @@ describe.each(['auto', 'bigint'])('with integers: %s', (integers) => {
     ["duration('P1M2DT3S')", '{"$duration":"P1M2DT3S"}'],
     ["'2025-03-04'", '"2025-03-04"'],
     ["'\\uFEFF\\n\\u00e9\\uD83E\\uDDF6'", '"\uFEFF\\né🧶"'],
-    ['[1, 1.0, [null, {a: 9007199254740993}]]', '[1,1.0,[null,{"a":{"$integer":"9007199254740993"}}]]'],
+    ['[1, 1.0, [true, {a: 9007199254740993}]]', '[1,1.0,[true,{"a":{"$integer":"9007199254740993"}}]]'],
     ["{`$date`: 'soon'}", '{"$map":{"$date":"soon"}}'],
     ['{`$integer`: 1, b: 2}', '{"$integer":1,"b":2}'],
     ['{__proto__: 1}', '{"__proto__":1}'],

@@ -1,5 +1,6 @@
 import { once } from 'node:events'
 import { request } from 'node:http'
+import { Readable } from 'node:stream'
 import { describe, expect, onTestFinished, test } from 'vitest'
 import { clone, open } from '../../index.ts'
 import { Gate } from '../../serve/access/gate.ts'
@@ -78,6 +79,19 @@ describe('limits', () => {
     expect(text.endsWith('{"i":20000}\n')).toBe(true)
   })
 
+  test("a writer doesn't wait for a stream's reader, and the stream fails if the rest can't be held", async () => {
+    const db = await open()
+    const gate = await Gate.open(db, { resultRows: 100 })
+    const client = gate.admit((await gate.tokens.create({ name: 'slow' })).secret, {
+      protocol: 'bolt',
+      address: 'here',
+    })
+    const { rows } = client.stream('UNWIND range(1, 99999) AS a UNWIND range(1, 99999) AS b RETURN a')
+    await rows.next()
+    await add(db, 'next')
+    await expect(Readable.from(rows).toArray()).rejects.toMatchObject(failure('LIMIT_EXCEEDED', /resultRows/))
+  })
+
   test('a client that stops reading a stream loses it', async () => {
     const { server, admin } = await served({ limits: { idleTime: 50, queryTime: Number.POSITIVE_INFINITY } })
     const query = 'UNWIND range(1, 99999) AS a UNWIND range(1, 99999) AS b RETURN $text'
@@ -131,6 +145,18 @@ describe('running transactions', () => {
       TERMINATE TRANSACTIONS id YIELD message RETURN id, message`
     expect(await write.rows(both)).toEqual([{ id: transactionId, message: 'Transaction terminated.' }])
     expect((await answer).code).toBe('TERMINATED')
+  })
+
+  test('a slow read that keeps a commit waiting can be terminated, and that commit no longer', async () => {
+    const { db, read, write, admin } = await served()
+    const slow = read.cypher(ENDLESS)
+    const reading = await running(admin, ENDLESS)
+    const waiting = write.cypher('CREATE ()')
+    const writing = await running(admin, 'CREATE ()')
+    const params = { ids: [writing.transactionId, reading.transactionId] }
+    const { body } = await admin.cypher('TERMINATE TRANSACTIONS $ids YIELD message', { params, limit: 10 })
+    expect(body.rows).toEqual([{ message: 'Transaction is already closing.' }, { message: 'Transaction terminated.' }])
+    expect([(await slow).code, (await waiting).body.commit]).toEqual(['TERMINATED', db.heads[0]])
   })
 
   test('hanging up stops a query, and so does revoking its token', async () => {
