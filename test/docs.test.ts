@@ -25,6 +25,7 @@ function userFolder() {
   const bin = join(folder, 'node_modules', '.bin')
   mkdirSync(bin, { recursive: true })
   symlinkSync(root, join(folder, 'node_modules', 'weftdb'))
+  symlinkSync(join(root, 'node_modules', 'neo4j-driver'), join(folder, 'node_modules', 'neo4j-driver'))
   writeFileSync(join(bin, 'weft'), `#!/bin/sh\nexec '${process.execPath}' '${join(root, 'dist/cli/main.js')}' "$@"\n`, {
     mode: 0o755,
   })
