@@ -4,16 +4,16 @@ import { setTimeout } from 'node:timers/promises'
 import { open } from 'weftdb'
 import { inScratchFolder, median } from '../harness.js'
 
-const commits = Number(process.argv[2])
+const WARM_UP_COMMITS = 10_000
 const NODES = 1000
 const COMMITS_PER_SEGMENT = 100
 const PROBES = 10
 const WRITES_PER_PROBE = 10
 const PAGE = 20
-const OPENINGS = 7
+const OPENINGS = 5
 
 /** The graph keeps its size. Each probe is written ten times, evenly over the log, in segments that no other shares. */
-async function writeLog(folder) {
+async function writeLog(folder, commits) {
   const db = await open(folder, { durability: 'process' })
   await db.transaction((tx) => {
     for (let i = 0; i < NODES; i++) tx.addNode({ id: `n${i}` })
@@ -48,7 +48,7 @@ async function lookUps(folder) {
     async (i) => assert.equal((await db.history(probe(i))).length, WRITES_PER_PROBE + 1),
     PROBES,
   )
-  const blameMs = await timed(async (i) => assert.ok((await db.blame(probe(i))).reading), 50_000)
+  const blameMs = await timed(async (i) => assert.ok((await db.blame(probe(i))).reading), 20_000)
   await db.close()
   return { logMs, historyMs, blameMs }
 }
@@ -68,7 +68,7 @@ async function settledBytes() {
   return liveBytes()
 }
 
-async function verifying(folder) {
+async function verifying(folder, commits) {
   const closedBytes = await settledBytes()
   const db = await open(folder)
   const openBytes = await settledBytes()
@@ -88,10 +88,14 @@ async function verifying(folder) {
   return { verifyMs: verifyMs - samplingMs, replicaBytes: openBytes - closedBytes, verifyBytes: peakBytes - openBytes }
 }
 
-await inScratchFolder(async (folder) => {
-  await writeLog(folder)
+async function measure(folder, commits) {
+  await writeLog(folder, commits)
   const runs = []
   while (runs.length < OPENINGS) runs.push(await lookUps(folder))
   const medians = Object.keys(runs[0]).map((key) => [key, median(runs.map((run) => run[key]))])
-  console.log(JSON.stringify({ ...Object.fromEntries(medians), ...(await verifying(folder)) }))
-})
+  return { ...Object.fromEntries(medians), ...(await verifying(folder, commits)) }
+}
+
+// Else a short log would be timed on code that is not yet compiled, and a long one would look good beside it.
+await inScratchFolder((folder) => measure(folder, WARM_UP_COMMITS))
+console.log(JSON.stringify(await inScratchFolder((folder) => measure(folder, Number(process.argv[2])))))

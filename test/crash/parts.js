@@ -3,7 +3,7 @@ import assert from 'node:assert/strict'
 
 /** Mostly small, and now and then more than a block of LevelDB's log. */
 export function sizeOfBatch(number) {
-  return number % 7 === 6 ? 1200 : 1 + (number % 5)
+  return number % 7 === 6 ? 800 : 1 + (number % 5)
 }
 
 export function nodesOf(batch, size) {

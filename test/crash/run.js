@@ -2,12 +2,13 @@
 import { spawn } from 'node:child_process'
 import { randomInt } from 'node:crypto'
 import { once } from 'node:events'
-import { mkdtempSync, rmSync } from 'node:fs'
+import { mkdtempSync, rmSync, symlinkSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { createInterface } from 'node:readline'
 import { fileURLToPath } from 'node:url'
 import { parseArgs } from 'node:util'
+import { build } from 'rolldown'
 import { SCENARIOS } from './scenarios.js'
 
 const LANES = 2
@@ -24,14 +25,24 @@ if (!(kills > 0 && endMs > 0 && names.length > 0)) {
   process.exit(2)
 }
 
+// The victim is bundled, or finding its modules would take longer than all else.
+const root = mkdtempSync(join(tmpdir(), 'weft-crash-'))
+const own = (path) => fileURLToPath(new URL(path, import.meta.url))
+symlinkSync(own('../../node_modules'), join(root, 'node_modules'), 'junction')
+await build({
+  input: own('victim.js'),
+  platform: 'node',
+  external: ['level', 'cbor-x'],
+  output: { dir: join(root, 'victim'), entryFileNames: '[name].mjs', chunkFileNames: '[name]-[hash].mjs' },
+})
+
 /**
  * Resolves to what the victim had acknowledged. The kill comes after a random step, by a random share of the time that
  * steps take, so it falls anywhere in the work on a slow machine as on a fast one.
  */
 async function runAndKill(name, folder, round) {
-  const victim = fileURLToPath(new URL('victim.js', import.meta.url))
   const options = { stdio: ['ignore', 'pipe', 'inherit'], timeout: STUCK_MS }
-  const child = spawn(process.execPath, [victim, name, folder, String(round)], options)
+  const child = spawn(process.execPath, [join(root, 'victim', 'victim.mjs'), name, folder, String(round)], options)
   const ended = once(child, 'close')
   const steps = randomInt(name === 'write' ? 40 : 4)
   const lines = []
@@ -56,7 +67,7 @@ const goesOn = () => begun < kills && performance.now() < endMs && !failed
 async function lane() {
   while (goesOn()) {
     const name = names[folders++ % names.length]
-    const folder = mkdtempSync(join(tmpdir(), 'weft-crash-'))
+    const folder = mkdtempSync(join(root, `${name}-`))
     const acknowledged = []
     try {
       await SCENARIOS[name].prepare(folder)
@@ -78,6 +89,7 @@ async function lane() {
 await Promise.all(Array.from({ length: LANES }, lane))
 console.table(tally, ['kills', 'acknowledged'])
 if (failed) process.exit(1)
+rmSync(root, { recursive: true })
 console.log(
   `After each of ${begun} kills, all that was acknowledged was there, no commit in part, and the log verified.`,
 )

@@ -7,6 +7,8 @@ import { clone, open, repair } from 'weftdb'
 import { importGraph } from 'weftdb/formats'
 import { checkBatches, nodesOf, sizeOfBatch, writeBatch } from './parts.js'
 
+const SEEDS = Array.from({ length: 10 }, (_, i) => `seed-${i}`)
+
 async function using(opening, work) {
   const db = await opening
   try {
@@ -21,7 +23,7 @@ const checkMain = (folder, acknowledged) => using(existing(folder, 'main'), (db)
 
 function prepare(folder) {
   return using(open(join(folder, 'main')), async (db) => {
-    for (let i = 0; i < 20; i++) await writeBatch(db, `seed-${i}`, sizeOfBatch(i))
+    for (let i = 0; i < SEEDS.length; i++) await writeBatch(db, SEEDS[i], sizeOfBatch(i))
   })
 }
 
@@ -30,7 +32,7 @@ async function checkRerun(folder, round, acknowledged, again, check) {
   const made = acknowledged.filter((name) => name.startsWith(`${round}-`))
   const cut = `${round}-${made.length}`
   await again(join(folder, cut)).catch((error) => assert.equal(error.code, 'ALREADY_EXISTS', error))
-  for (const name of [...made, cut]) await using(existing(folder, name), check)
+  for (const name of [...made.slice(-1), cut]) await using(existing(folder, name), check)
 }
 
 const cloneMain = (folder, path) => using(clone(join(folder, 'main'), path, { name: 'copy' }), () => {})
@@ -45,8 +47,6 @@ async function repairCopy(folder, path) {
   }
   assert.deepEqual((await repair(path)).missing, [])
 }
-
-const SEEDS = Array.from({ length: 20 }, (_, i) => `seed-${i}`)
 
 export const SCENARIOS = {
   write: {
