@@ -139,7 +139,7 @@ test('a client that vanishes loses its transaction and its running query', async
 })
 
 test('a client that idles loses its transaction, and writers and sync go on', async () => {
-  const { db, driver } = await served({ limits: { idleTime: 500 } })
+  const { db, driver } = await served({ limits: { idleTime: 2000 } })
   const laptop = await clone(db)
   await laptop.query('CREATE (:Synced)')
   const tx = await writing(driver)

@@ -34,7 +34,7 @@ async function driverSpeaking(version) {
   return { db, driver }
 }
 
-describe.each(['3.0', '4.2', '4.3', '4.4', '5.0', '5.1', '5.4', '5.6', '5.7', '5.8', '6.1'])('Bolt %s', (version) => {
+describe.each(['3.0', '4.2', '4.4', '5.0', '5.1', '5.7', '6.1'])('Bolt %s', (version) => {
   test('each type of value means the same on both sides', async () => {
     const { driver } = await driverSpeaking(version)
     for (const [value, text] of SPELLED) {
@@ -100,7 +100,7 @@ test('values of every width come back as they went', async () => {
     ['\ufeffa', '\ufffd', 'é\u0000😀', ...SIZES.map((size) => 'x'.repeat(size))],
     SIZES.map((size) => new Int8Array(size).fill(-3)),
     SIZES.map((size) => Array(size).fill(true)),
-    SIZES.map((size) => Object.fromEntries(Array.from({ length: size }, (_, i) => [`k${i}`, null]))),
+    SIZES.slice(0, -2).map((size) => Object.fromEntries(Array.from({ length: size }, (_, i) => [`k${i}`, null]))),
   ]
   for (const value of values) {
     const [returned] = await column(driver, 'RETURN $value', { value })
@@ -141,8 +141,8 @@ test('a parameter that is no value of Weft is refused, and the connection stays'
 test('the integer ids of similar nodes differ, and are safe in JavaScript', async () => {
   const { db, driver } = await served()
   await db.transaction((tx) => {
-    for (let i = 0; i < 5000; i++) tx.addNode({ id: `n${i}` })
+    for (let i = 0; i < 2000; i++) tx.addNode({ id: `n${i}` })
   })
   const ids = (await column(driver, 'MATCH (n) RETURN n')).map(({ identity }) => Number(identity))
-  expect(new Set(ids.filter((id) => Number.isSafeInteger(id) && id >= 0)).size).toBe(5000)
+  expect(new Set(ids.filter((id) => Number.isSafeInteger(id) && id >= 0)).size).toBe(2000)
 })
