@@ -3,7 +3,6 @@ export interface Point {
   readonly y: number
 }
 
-const MOST_CAPTIONS = 150
 const CELL_PX = 5
 const HALF_HEIGHT_PX = 4
 
@@ -19,7 +18,9 @@ export class Captions {
   constructor(
     private readonly context: CanvasRenderingContext2D,
     private readonly scale: number,
-    private readonly outline: string | undefined,
+    outline: string,
+    /** Outlined text is slow to draw. */
+    private readonly most: number,
   ) {
     const { e, f } = context.getTransform()
     const ratio = devicePixelRatio
@@ -28,7 +29,7 @@ export class Captions {
     context.save()
     context.setTransform(ratio, 0, 0, ratio, 0, 0)
     Object.assign(context, { textAlign: 'center', textBaseline: 'middle', lineJoin: 'round', lineWidth: 3 })
-    if (outline) context.strokeStyle = outline
+    context.strokeStyle = outline
   }
 
   style(font: string, colour: string): void {
@@ -37,13 +38,13 @@ export class Captions {
   }
 
   write(text: string, at: Point, belowPx: number): void {
-    const point = this.#written < MOST_CAPTIONS && this.#onScreen(at, belowPx)
+    const point = this.#written < this.most && this.#onScreen(at, belowPx)
     if (!point || this.#taken.has(cellAt(point.x, point.y))) return
     const cells = cellsAround(point, this.context.measureText(text).width / 2 + 1, HALF_HEIGHT_PX)
     if (cells.some((cell) => this.#taken.has(cell))) return
     for (const cell of cells) this.#taken.add(cell)
     this.#written++
-    if (this.outline) this.context.strokeText(text, point.x, point.y)
+    this.context.strokeText(text, point.x, point.y)
     this.context.fillText(text, point.x, point.y)
   }
 

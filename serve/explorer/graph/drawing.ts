@@ -35,7 +35,6 @@ export class Drawing {
     private readonly events: DrawingEvents,
   ) {
     const painter = new Painter(element)
-    const detailed = () => this.#scene.lines.length <= MOST_DETAILED_LINES
     this.#painter = painter
     this.#graph = new ForceGraph<Dot, Line>(element)
       .width(element.clientWidth || 1)
@@ -49,7 +48,6 @@ export class Drawing {
       .linkColor((line) => painter.lineColour(line))
       .linkCurvature('curvature')
       .linkSelfCurveRotation(({ source, target }) => (source === target ? (loopAngle(source) * 180) / Math.PI + 45 : 0))
-      .linkDirectionalArrowLength((line) => (detailed() || painter.isLit(line) ? 6 : 0))
       .linkDirectionalArrowRelPos(1)
       .onRenderFramePost((context, scale) => painter.captions(context, scale))
       .onNodeClick((dot, { timeStamp }) => this.#click(dot, timeStamp))
@@ -71,8 +69,14 @@ export class Drawing {
     const grew = scene.dots.some(({ pinned }) => !pinned)
     this.#scene = scene
     this.#following ||= grew && this.#selected !== undefined
-    const paintNothing = scene.lines.length > MOST_DETAILED_LINES ? () => {} : undefined
-    this.#graph.graphData({ nodes: scene.dots, links: scene.lines }).linkPointerAreaPaint(paintNothing as () => void)
+    const dense = scene.lines.length > MOST_DETAILED_LINES
+    this.#graph
+      .graphData({ nodes: scene.dots, links: scene.lines })
+      // Under one device pixel a line is a hairline, which without a GPU makes a frame four times as fast.
+      .linkWidth(0.99 / (dense ? devicePixelRatio : 1))
+      .linkDirectionalArrowLength((line) => (!dense || this.#painter.isLit(line) ? 6 : 0))
+      // Undefined gives back the default, though the types don't say so.
+      .linkPointerAreaPaint((dense ? () => {} : undefined) as () => void)
     this.select(this.#selected)
     if (!grew) return
     this.events.moving(true)
@@ -95,12 +99,11 @@ export class Drawing {
   /** Selects the next node in a direction, or the largest if none is selected. */
   step(direction: readonly [number, number]): void {
     const { dots } = this.#scene
-    const from = dots.find(({ entity }) => sameEntity(entity, this.#selected))
+    const from = this.#selectedDot()
     const dot = from ? dotToward(dots, from, direction) : dots[0]
     if (!dot) return
     this.events.select(dot.entity)
-    const { x, y } = this.#graph.graph2ScreenCoords(dot.x, dot.y)
-    if (x < 0 || y < 0 || x > this.#graph.width() || y > this.#graph.height()) this.#graph.centerAt(dot.x, dot.y)
+    this.#reveal(dot)
   }
 
   pan([dx, dy]: readonly [number, number]): void {
@@ -117,7 +120,7 @@ export class Drawing {
 
   fit(): void {
     this.#following = true
-    this.#graph.zoomToFit(0, MARGIN_PX)
+    this.#graph.zoomToFit(0, Math.min(MARGIN_PX, this.#graph.height() / 10))
     if (this.#graph.zoom() > LARGEST_FIT) this.#graph.zoom(LARGEST_FIT)
   }
 
@@ -147,7 +150,18 @@ export class Drawing {
     if (this.#following) this.fit()
     // The top left corner stays put, so that a node is still under the pointer once the inspector has opened.
     else graph.centerAt(corner.x + clientWidth / 2 / graph.zoom(), corner.y + clientHeight / 2 / graph.zoom())
+    this.#reveal(this.#selectedDot())
     this.#refreshPicking()
+  }
+
+  #selectedDot(): Dot | undefined {
+    return this.#scene.dots.find(({ entity }) => sameEntity(entity, this.#selected))
+  }
+
+  #reveal(dot: Dot | undefined): void {
+    if (!dot) return
+    const { x, y } = this.#graph.graph2ScreenCoords(dot.x, dot.y)
+    if (x < 0 || y < 0 || x > this.#graph.width() || y > this.#graph.height()) this.#graph.centerAt(dot.x, dot.y)
   }
 
   #letGo(): void {

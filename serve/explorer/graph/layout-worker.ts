@@ -31,7 +31,6 @@ export interface LayoutStep {
   readonly done: boolean
 }
 
-const TICKS = 200
 const FRAME_MS = 16
 /** The first ticks only throw the nodes about. */
 const UNSEEN_TICKS = 20
@@ -42,9 +41,11 @@ let timer: ReturnType<typeof setTimeout> | undefined
 addEventListener('message', ({ data: { job, bodies, links, aspect, animate } }: MessageEvent<LayoutJob>) => {
   clearTimeout(timer)
   const large = bodies.length > 500
+  // A large graph's ticks are slow, so it gets fewer in all, and fewer in a frame.
+  const [allTicks, frameTicks] = large ? [100, 1] : [200, 4]
   const simulation = forceSimulation(bodies)
     .stop()
-    .alphaDecay(1 - 0.005 ** (1 / TICKS))
+    .alphaDecay(1 - 0.005 ** (1 / allTicks))
     .force('link', forceLink(links).distance(large ? 50 : 70))
     .force(
       'charge',
@@ -65,10 +66,10 @@ addEventListener('message', ({ data: { job, bodies, links, aspect, animate } }: 
     const startMs = performance.now()
     simulation.tick(count)
     ticks += count
-    const done = ticks >= TICKS
+    const done = ticks >= allTicks
     const positions = Float32Array.from(bodies.flatMap(({ x = 0, y = 0 }) => [x, y]))
     if (animate || done) postMessage({ job, positions, done } satisfies LayoutStep)
-    if (!done) timer = setTimeout(advance, animate ? FRAME_MS - (performance.now() - startMs) : 0, 4)
+    if (!done) timer = setTimeout(advance, animate ? FRAME_MS - (performance.now() - startMs) : 0, frameTicks)
   }
   advance(UNSEEN_TICKS)
 })

@@ -73,10 +73,9 @@ export class Painter {
   captions(context: CanvasRenderingContext2D, scale: number): void {
     const { dots, lines } = this.#scene
     const { surface, text, muted } = this.#colours
-    // Outlined text is slow to draw.
-    const captions = new Captions(context, scale, dots.length <= 500 ? surface : undefined)
+    const captions = new Captions(context, scale, surface, dots.length > 500 ? 40 : 200)
     const lit = dots.filter((dot) => this.isLit(dot) && dot !== this.#focus)
-    const others = dots.filter((dot) => !this.isLit(dot) && dot.radius * scale > 2.5)
+    const others = dots.filter((dot, rank) => !this.isLit(dot) && (rank < 20 || dot.radius * scale > 2.5))
     captions.style('500 11px', text)
     if (this.#focus && 'radius' in this.#focus)
       captions.write(this.#focus.caption, this.#focus, this.#focus.radius * scale + 13)
