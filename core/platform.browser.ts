@@ -1,14 +1,13 @@
 import { ed25519 } from '@noble/curves/ed25519.js'
 import { bytesToNumberLE } from '@noble/curves/utils.js'
 import { sha256, sha512 } from '@noble/hashes/sha2.js'
-import { deflateSync, Inflate } from 'fflate'
+import { deflateRaw, Inflate } from 'pako'
 import { RE2JS } from 're2js'
 import { concatBytes, equalBytes } from './bytes.ts'
 import type { Platform } from './platform.ts'
 
 const { Point } = ed25519
 const ORDER = Point.Fn.ORDER
-const INFLATE_STEP_BYTES = 1024
 
 const CRC_TABLE = Uint32Array.from({ length: 256 }, (_, byte) => {
   let crc = byte
@@ -33,20 +32,19 @@ export const platform: Platform = {
     }
   },
 
-  deflate: (bytes) => deflateSync(bytes),
+  deflate: (bytes) => deflateRaw(bytes, { level: 5 }),
 
-  // In small steps, since fflate has no limit on its output.
+  // pako is a port of zlib. A more lenient inflater would store and pass on segments that Node refuses.
   inflate(bytes, limitBytes) {
+    const stream = new Inflate({ raw: true })
     const parts: Uint8Array[] = []
     let sizeBytes = 0
-    const stream = new Inflate((part) => {
+    stream.onData = (part) => {
       sizeBytes += part.length
       if (sizeBytes > limitBytes) throw new RangeError('The output is over its limit.')
       parts.push(part)
-    })
-    for (let at = 0; at < bytes.length; at += INFLATE_STEP_BYTES) {
-      stream.push(bytes.subarray(at, at + INFLATE_STEP_BYTES), at + INFLATE_STEP_BYTES >= bytes.length)
     }
+    if (!stream.push(bytes, true)) throw new Error(stream.msg)
     return concatBytes(parts)
   },
 

@@ -138,6 +138,8 @@ test('a browser hashes and inflates as Node does, and stops at the same limit', 
   const zeros = new Uint8Array(deflateRawSync(Buffer.alloc(100_000)))
   const text = new Uint8Array(deflateRawSync(randomBytes(5000).toString('hex')))
   const inputs = [zeros, text, text.slice(0, -1), text.slice(0, 1024), Uint8Array.of(...text, 1, 2), Uint8Array.of(7)]
+  // A stored block whose length and its complement disagree.
+  inputs.push(Uint8Array.of(1, 1, 0, 0, 0, 42))
   const digest = async ({ platform }, inputs) =>
     inputs.flatMap((input) =>
       [99_999, 100_000].map((limitBytes) => {
@@ -150,7 +152,7 @@ test('a browser hashes and inflates as Node does, and stops at the same limit', 
       }),
     )
   const here = await inNode(digest, inputs)
-  expect([here[0], here[4]]).toEqual(['too large', 'damaged'])
+  expect([here[0], here[4], here.at(-1)]).toEqual(['too large', 'damaged', 'damaged'])
   expect(await (await newTab()).run(digest, inputs)).toEqual(here)
 })
 
