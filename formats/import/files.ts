@@ -29,10 +29,29 @@ export async function sourcesOf(input: ImportInput): Promise<Source[]> {
       : { ...(input as Exclude<ImportInput, string | File>) }
   if (typeof name === 'string') {
     if (data instanceof Blob) return [blobSource(name, data)]
-    if (typeof data === 'string' || data instanceof Uint8Array) return [blobSource(name, new Blob([data as BlobPart]))]
-    if (data?.[Symbol.asyncIterator]) return [await spool(name, data)]
+    if (typeof data === 'string') return [blobSource(name, new Blob([wellFormed(name, data)]))]
+    if (data instanceof Uint8Array) return [blobSource(name, new Blob([data as BlobPart]))]
+    if (data?.[Symbol.asyncIterator]) return [await spool(name, wellFormedChunks(name, data))]
   }
   throw invalidArgument('A file to import', 'a path, a File, or { name, data } with text, bytes or a stream', input)
+}
+
+/** Encoding would turn half of a pair into U+FFFD without a word. */
+function wellFormed(name: string, text: string): string {
+  if (text.isWellFormed()) return text
+  throw badFile(name, 0, 'It holds half of a surrogate pair, which is no text.')
+}
+
+/** A pair may be cut in two by the end of a chunk. */
+async function* wellFormedChunks(name: string, chunks: AsyncIterable<Uint8Array | string>) {
+  let half = ''
+  for await (const chunk of chunks) {
+    const text = typeof chunk === 'string' ? half + chunk : half
+    half = typeof chunk === 'string' && !text.isWellFormed() ? text.slice(-1) : ''
+    yield wellFormed(name, text.slice(0, text.length - half.length))
+    if (typeof chunk !== 'string') yield chunk
+  }
+  wellFormed(name, half)
 }
 
 /** Messages call it `name`. */
