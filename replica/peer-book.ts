@@ -2,6 +2,7 @@ import { platform } from '#platform'
 import { fromUtf8, toHex, toUtf8 } from '../core/bytes.ts'
 import { decodeTrusted, encode, wireInteger } from '../core/cbor.ts'
 import type { WeftError } from '../core/errors.ts'
+import { unlessDamaged } from '../oplog/store.ts'
 import { KnownCommits } from '../sync/known.ts'
 import type { Kernel } from './kernel.ts'
 
@@ -31,7 +32,8 @@ export class PeerEntry {
   }
 
   async load(): Promise<this> {
-    const bytes = this.address === undefined ? undefined : await this.kernel.log.store.get(keyOf(this.address))
+    if (this.address === undefined) return this
+    const bytes = await unlessDamaged(this.kernel.log.store.get(keyOf(this.address)))
     if (!bytes) return this
     const [, stored, syncedMs, problem] = decodeTrusted(bytes) as StoredPeer
     this.stored.load(stored)
@@ -72,8 +74,10 @@ export async function listPeers(kernel: Kernel): Promise<PeerStatus[]> {
   const { store } = kernel.log
   const entries = new Map<string | undefined, PeerEntry>()
   for await (const keys of store.keys(PREFIX)) {
-    for (const bytes of await store.getMany(keys)) {
-      const [address] = decodeTrusted(bytes as Uint8Array) as StoredPeer
+    for (const key of keys) {
+      const bytes = await unlessDamaged(store.get(key))
+      if (!bytes) continue
+      const [address] = decodeTrusted(bytes) as StoredPeer
       entries.set(address, await new PeerEntry(kernel, address).load())
     }
   }

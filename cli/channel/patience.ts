@@ -1,7 +1,7 @@
 import { readdir } from 'node:fs/promises'
 import { join } from 'node:path'
 import { setTimeout } from 'node:timers/promises'
-import { LEVEL_FOLDER } from '../../oplog/location.node.ts'
+import { LEVEL_FOLDER } from '../../oplog/folder.node.ts'
 import type { Host } from '../context.ts'
 import { runCommand } from '../program.ts'
 
