@@ -41,10 +41,16 @@ test('agents and commands share one folder, and each agent outlives the others',
 
   await first.client.close()
   await note(second)
-  const third = await agentIn(folder)
-  expect(await notes(third)).toBe(7)
+  const third = await agentIn(folder, ['--write', '--timeout', '100'])
+  // Its first batch shows that it has started, and its second never ends.
+  const query = `UNWIND [1, 100000] AS size CALL (size) {
+    UNWIND range(1, size) AS a UNWIND range(1, size) AS b WITH a WHERE a + b = 2 CREATE (:Note)
+  } IN TRANSACTIONS OF 1 ROW`
+  const cutShort = third.refusal('write', { query })
+  await expect.poll(async () => (await third.call('history', { limit: 1 })).commits[0].agent, SOON).toBe('planner')
   process.kill(second.pid, 'SIGKILL')
-  expect(await notes(third)).toBe(7)
+  expect(await cutShort).toMatch(/^CONNECTION_FAILED.*history/)
+  expect(await notes(third)).toBe(8)
 })
 
 test('an agent works while weft serve holds the folder, and after it has stopped', async () => {
