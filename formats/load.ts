@@ -128,7 +128,7 @@ async function* csvRows(source: Source, { headers, delimiter }: LoadRequest): As
   const headerText = sample.split(/\r\n?|\n/, layout.headerLine).at(-1) ?? ''
   const isPadded = headerText.split(layout.delimiter).some((heading) => heading !== heading.trim())
   let names: string[] | undefined
-  for await (const records of tableRecords(source, layout, {}, isPadded)) {
+  for await (const records of tableRecords(source, layout, {}, { trim: isPadded })) {
     for (const record of records) {
       if (!names) {
         names = headingsOf(record).map((heading) => heading.trim())

@@ -55,6 +55,7 @@ export function importFiles(command: Command, context: Context): void {
       new Option('--date-order <order>', 'whether 03/04/2025 has the day or the month first').choices(DATE_ORDERS),
     )
     .option('--delimiter <character>', 'what parts the fields, or tab', delimiter)
+    .option('--no-quotes', 'a quote is an ordinary character, even at the start of a field')
     .option('--header <names>', 'headings, parted by commas, for a table that has none', (text) => text.split(','))
     .option('--header-line <number>', 'the line that the header is on', positiveInteger)
     .option('--encoding <name>', 'such as windows-1251 or shift_jis')

@@ -3,6 +3,8 @@ import type { EntityKind } from '../../core/entities.ts'
 import { WeftError } from '../../core/errors.ts'
 import { itemTypeOf } from '../../core/property-rule.ts'
 import type { Graph } from '../../materialize/graph.ts'
+import { edgesOfName } from '../import/file-name.ts'
+import type { Setting } from '../import/item.ts'
 import type { ImportOptions } from '../import/options.ts'
 import { findColumn, labelInHeading, plainRoles } from '../import/roles.ts'
 import { TYPE_NAMES, typeNamed } from '../typed-text.ts'
@@ -42,6 +44,22 @@ export function columnsOf(headings: readonly string[], label: string | undefined
   }
   checkRepeats(columns)
   return columns
+}
+
+/** Where the file's name says that it holds edges and its header doesn't. Returns a note, or throws a bare problem. */
+export function endsByFileName(columns: Column[], file: string, { options, labels }: Setting): string | undefined {
+  if (options.label || columns.some(({ role }) => role === 'from')) return undefined
+  const { from = '', to = '' } = edgesOfName(file, labels)
+  const [start, end] = columns.filter(({ role }) => !role)
+  if (end && labels.includes(from) && labels.includes(to)) {
+    Object.assign(start, { key: '', role: 'from' })
+    Object.assign(end, { key: '', role: 'to' })
+    return `The ends are taken from ${quote(start.heading)} and ${quote(end.heading)}. If that is wrong, pass --from and --to.`
+  }
+  if (!/(^|[\\/_.-])(edges|relationships)\.[\w.]+$/i.test(file)) return undefined
+  const names = columns.map(({ heading }) => quote(heading)).join(', ')
+  const remedy = 'Name them with --from and --to, or pass --label if the rows are nodes.'
+  throw new WeftError('BAD_FILE', `Which of ${names} are the ends of its edges? ${remedy}`)
 }
 
 function retyped({ heading, key, role, space }: Column, type: string): Column {

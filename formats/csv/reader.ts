@@ -7,7 +7,7 @@ import type { BadItem, End, GraphFile, Item, Setting } from '../import/item.ts'
 import { badFile, type Source } from '../source.ts'
 import { type Conventions, DATE_ORDERS, DECIMAL_MARKS } from '../spellings.ts'
 import { describeType, type FieldType, labelsIn, readTyped } from '../typed-text.ts'
-import { columnsOf, conformColumns } from './columns.ts'
+import { columnsOf, conformColumns, endsByFileName } from './columns.ts'
 import { unguard } from './field.ts'
 import type { Column, ColumnRole } from './header.ts'
 import { Profile } from './inference.ts'
@@ -137,15 +137,18 @@ export class CsvFile implements GraphFile {
   }
 
   #records(): AsyncIterable<CsvRecord[]> {
-    const { encoding } = this.setting.options
-    return tableRecords(this.source, this.#layout, { encoding, note: (message) => this.notes.add(message) })
+    const { encoding, quotes } = this.setting.options
+    return tableRecords(this.source, this.#layout, { encoding, note: (message) => this.notes.add(message) }, { quotes })
   }
 
   #readHeader(headings: string[], profiles: Map<string, Profile>): void {
     const { options, labels } = this.setting
     const nodeLabel = options.label ?? labelOfName(this.name)
+    const naming = edgesOfName(this.name, labels)
     try {
       this.columns = columnsOf(headings, nodeLabel, options)
+      const note = endsByFileName(this.columns, this.name, this.setting)
+      if (note) this.notes.add(note)
     } catch (error) {
       throw error instanceof WeftError && error.code === 'BAD_FILE'
         ? badFile(this.name, this.#layout.headerLine, error.message)
@@ -159,7 +162,6 @@ export class CsvFile implements GraphFile {
     const { from, to, id, label } = this.#roles
     // APOC's export and ours put nodes and edges in one table, where a node is a row with no ends.
     this.holds = { edge: from !== undefined, node: from === undefined || (id !== undefined && label !== undefined) }
-    const naming = edgesOfName(this.name, labels)
     if (from !== undefined && to !== undefined) {
       columns[from].space = options.fromLabel ?? columns[from].space ?? naming.from
       columns[to].space = options.toLabel ?? columns[to].space ?? naming.to

@@ -14,9 +14,12 @@ export interface Dialect {
   readonly delimiter: string
   /** Whether to drop the blanks around a field. Those inside quotes always stay. */
   readonly trim: boolean
+  /** False makes a quote an ordinary character everywhere. */
+  readonly quotes?: boolean
 }
 
-const QUOTING_RULE = 'A field in quotes ends at the next quote, and a quote inside it is written twice ("").'
+const QUOTING_RULE =
+  'A field in quotes ends at the next quote, and a quote inside it is written twice (""). Import a file that quotes nothing with --no-quotes.'
 
 const LONGEST_SPLIT_LINE = 1024 * 1024
 
@@ -35,7 +38,7 @@ export async function* recordsOf(
   try {
     for (let next = await iterator.next(); !next.done; next = await iterator.next()) {
       const text = unfinished + next.value
-      if (text.includes('"') || unfinished.length > LONGEST_SPLIT_LINE)
+      if (dialect.quotes !== false && (text.includes('"') || unfinished.length > LONGEST_SPLIT_LINE))
         return yield* parsedRecords(resumed(text, iterator), file, dialect, line)
       const lines = text.split(/\r\n?|\n/)
       unfinished = lines.pop() as string
@@ -61,7 +64,8 @@ async function* parsedRecords(
 ): AsyncGenerator<CsvRecord[]> {
   // The raw text tells lines and quotes at a fraction of the cost of the parser's `cast` and `info`.
   const parser = new CsvParser({
-    ...dialect,
+    delimiter: dialect.delimiter,
+    trim: dialect.trim,
     record_delimiter: ['\r\n', '\n', '\r'],
     relax_column_count: true,
     relax_quotes: true,

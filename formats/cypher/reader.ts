@@ -92,10 +92,13 @@ export class ScriptedGraph implements GraphFile {
   #item(kind: EntityKind, slot: Slot): NodeItem | EdgeItem {
     const { nodes, edges } = this.graph
     const properties = this.graph.table(kind).propertiesOf(slot)
-    const common = { line: 0, keys: [...properties.keys()], values: [...properties.values()] }
-    if (kind === 'node') return { ...common, kind, id: this.#nodeIds[slot], labels: writtenLabels(nodes, slot) }
-    const [from, to] = [edges.from, edges.to].map((ends) => ({ id: this.#nodeIds[ends.values[slot]], column: '' }))
-    return { ...common, kind, type: edges.typeOf(slot).name, from, to }
+    const keys = [...properties.keys()]
+    const values = [...properties.values()]
+    if (kind === 'node')
+      return { kind, line: 0, id: this.#nodeIds[slot], labels: writtenLabels(nodes, slot), keys, values }
+    const from = { id: this.#nodeIds[edges.from.values[slot]], column: '' }
+    const to = { id: this.#nodeIds[edges.to.values[slot]], column: '' }
+    return { kind, line: 0, type: edges.typeOf(slot).name, from, to, keys, values }
   }
 }
 

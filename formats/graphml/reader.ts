@@ -91,27 +91,35 @@ export class GraphmlFile implements GraphFile {
       if (!isProperty && LABEL_KEYS[kind].includes(name)) label = text.trim()
       else if (text.trim() !== '' || (!isDrawing && (types.includes('string') || types.includes('bytes')))) {
         const value = types.map((type) => readTyped(type, text)).find((read) => read !== undefined)
-        const problem = `${quote(text)} is not ${types.map(describeType).join(' or ')}.`
-        if (value === undefined) return { kind: 'bad', line, column: name, value: text, problem }
+        if (value === undefined) {
+          const problem = `${quote(text)} is not ${types.map(describeType).join(' or ')}.`
+          return { kind: 'bad', line, column: name, value: text, problem }
+        }
         properties.set(name, value)
         if (!this.types.has(name)) this.types.set(name, types.join(' or '))
       }
     }
-    const common = { line, keys: [...properties.keys()], values: [...properties.values()] }
+    const names = [...properties.keys()]
+    const values = [...properties.values()]
     const { id = '', source = '', target = '' } = attributes
-    if (kind === 'node') {
-      const labels =
-        label?.includes('::') && /^\w/.test(label)
-          ? label.split('::')
-          : label === undefined
-            ? undefined
-            : labelsIn(label)
-      return { ...common, kind, id, labels }
+    if (kind === 'node')
+      return { kind, line, id, labels: label === undefined ? label : labelsOf(label), keys: names, values }
+    return {
+      kind,
+      line,
+      id: this.#edgeIdsRepeat ? undefined : id || undefined,
+      type: (label?.startsWith('["') ? labelsIn(label)[0] : label) || undefined,
+      from: { id: source, column: 'source' },
+      to: { id: target, column: 'target' },
+      keys: names,
+      values,
     }
-    const ends = { from: { id: source, column: 'source' }, to: { id: target, column: 'target' } }
-    const type = label?.startsWith('["') ? labelsIn(label)[0] : label
-    return { ...common, kind, id: this.#edgeIdsRepeat ? undefined : id || undefined, type: type || undefined, ...ends }
   }
+}
+
+/** TinkerPop writes `Person::Author`. */
+function labelsOf(text: string): string[] {
+  return text.includes('::') && /^\w/.test(text) ? text.split('::') : labelsIn(text)
 }
 
 /** Hands over each node and edge at its closing tag. It never reads a DTD, so no entity can reach a file or a URL. */

@@ -151,6 +151,9 @@ class Import {
       }
       if (kind === 'edge') break
       checkColumnsExist(this.#options, this.#files.flatMap(columnNamesOf))
+      const { type, from, to } = this.#options
+      if ((type ?? from ?? to) && !this.#files.some(({ holds }) => holds.edge))
+        throw new WeftError('BAD_FILE', 'No file has a column for each end of an edge. Name them with --from and --to.')
       if (pass.overlap && (this.#spacePerLabel || commitsParts)) throw overlapError(pass.overlap)
       if (pass.overlap) return pass
     }

@@ -35,7 +35,7 @@ export class Naming {
     const nodes: NodeItem[] = []
     for await (const items of file.items('node')) {
       for (const item of items) if (item.kind === 'node') nodes.push(item)
-      if (nodes.length >= SAMPLED_NODES) break
+      if (nodes.length >= SAMPLED_NODES || nodes[0]?.labels) break
     }
     const sample = nodes.slice(0, SAMPLED_NODES)
     const key = sample[0]?.keys.find((each) => /^labels?$/i.test(each))

@@ -44,6 +44,8 @@ export interface ImportOptions extends Note {
   /** The line that the header is on, counted from 1. */
   readonly headerLine?: number
   readonly delimiter?: string
+  /** False for a table that never puts a field in quotes, so that a quote is an ordinary character. */
+  readonly quotes?: boolean
   /** Such as `'windows-1251'`. UTF-8, UTF-16 and Windows-1252 are told apart without it. */
   readonly encoding?: string
   /** The decimal mark. */
@@ -62,7 +64,7 @@ export interface ImportOptions extends Note {
 }
 
 const NAMES = ['label', 'type', 'id', 'from', 'to', 'fromLabel', 'toLabel', 'encoding'] as const
-const FLAGS = ['createNodes', 'append', 'skipBadRows', 'dryRun'] as const
+const FLAGS = ['createNodes', 'append', 'quotes', 'skipBadRows', 'dryRun'] as const
 const COUNTS = ['headerLine', 'partBytes'] as const
 const LISTS = ['header', 'null'] as const
 const CHOICES = { as: IMPORT_FORMATS, idSpaces: ID_SPACES, decimal: DECIMAL_MARKS, dateOrder: DATE_ORDERS }

@@ -52,6 +52,7 @@ export class Pass {
   /** Rows that took a unique key. A later row may yet move the one that had it out of the way. */
   readonly #suspects: { file: GraphFile; line: number; kind: EntityKind; slot: Slot }[] = []
   #file!: GraphFile
+  #hasNodesWithoutIds = false
 
   constructor(
     /** The caller replaces it after each commit. */
@@ -114,6 +115,7 @@ export class Pass {
     const { labels = [], line } = item
     if (item.id === undefined) {
       const fromContent = () => {
+        this.#hasNodesWithoutIds = true
         this.#file.notes.add('Its nodes have no id, so a changed row will be a new node. Name a column with --id.')
         return idFromProperties(item, labels.join(':'))
       }
@@ -166,7 +168,9 @@ export class Pass {
     const found = this.#spaces.find(end, this.#file.isTable)
     if (found !== NONE) return typeof found === 'string' ? bad(found) : found
     if (!this.options.createNodes) {
-      const remedy = 'Import its file too, or pass --create-nodes.'
+      const remedy = this.#hasNodesWithoutIds
+        ? "Name the nodes' column of ids with --id."
+        : 'Import its file too, or pass --create-nodes.'
       return bad(`There is no ${space === undefined ? '' : `${space} `}node with the id ${quote(id)}. ${remedy}`)
     }
     const labels = [space ?? this.options.label ?? []].flat()

@@ -5,7 +5,7 @@ import { elementFromValue } from '../../core/schema-codec.ts'
 import { describeValue, isList, isMap, isNumeric, type Value, type ValueMap } from '../../core/values.ts'
 import { textOf } from '../decode.ts'
 import { type EdgeNaming, edgesOfName, labelOfName } from '../import/file-name.ts'
-import type { End, GraphFile, Item, Setting } from '../import/item.ts'
+import type { EdgeItem, End, GraphFile, Item, NodeItem, Setting } from '../import/item.ts'
 import { type PlainRoles, plainRoles } from '../import/roles.ts'
 import type { Source } from '../source.ts'
 import { jsonText } from '../text.ts'
@@ -64,7 +64,9 @@ export class JsonFile implements GraphFile {
       return COLLECTIONS.has(path)
     }
     if (kind === 'node') this.#idsByPosition = []
-    for await (const entries of this.format === 'jsonl' ? jsonLines(texts) : jsonEntries(texts, this.name, streams)) {
+    for await (const entries of this.format === 'jsonl'
+      ? jsonLines(texts, `${kind}s`)
+      : jsonEntries(texts, this.name, streams)) {
       const items: Item[] = []
       for (const entry of entries) {
         // What is left of a document once its arrays are taken out describes the whole graph.
@@ -104,7 +106,7 @@ export class JsonFile implements GraphFile {
       return { kind, line, element: elementFromValue(untag(record.get('element') ?? null)) }
     const properties = record.get('properties')
     if (isMap(properties) && (kind === 'node' || kind === 'edge'))
-      return { ...this.#entity(kind, record, mapValues(properties, untag), line), complete: true }
+      return Object.assign(this.#entity(kind, record, mapValues(properties, untag), line), { complete: true })
     if (type === 'node' && (record.has('labels') || isMap(properties) || record.size === 2))
       return this.#entity(type, record, isMap(properties) ? properties : NO_PROPERTIES, line, [])
     if (type === 'relationship' && record.has('start'))
@@ -129,26 +131,29 @@ export class JsonFile implements GraphFile {
     return this.#entity(kind, own, new Map([...record].filter(([key]) => !taken.includes(key))), line)
   }
 
-  #entity(kind: EntityKind, record: ValueMap, properties: ValueMap, line: number, noLabels?: string[]) {
-    const first = (...keys: string[]) => keys.find((key) => record.has(key)) ?? keys[0]
-    const common = {
-      line,
-      id: idText(record.get('id')),
-      keys: [...properties.keys()],
-      values: [...properties.values()],
-    }
+  #entity(
+    kind: EntityKind,
+    record: ValueMap,
+    properties: ValueMap,
+    line: number,
+    noLabels?: string[],
+  ): NodeItem | EdgeItem {
+    const first = (...names: string[]) => names.find((name) => record.has(name)) ?? names[0]
+    const id = idText(record.get('id'))
+    const keys = [...properties.keys()]
+    const values = [...properties.values()]
     if (kind === 'node') {
       this.#hasNumericIds ||= isNumeric(record.get('id'))
-      this.#idsByPosition.push(common.id ?? '')
+      this.#idsByPosition.push(id ?? '')
       const labels = record.get(first('labels', 'label')) ?? noLabels
-      return { ...common, kind, labels: labels === undefined ? undefined : ([labels].flat() as string[]) }
+      return { kind, line, id, keys, values, labels: labels === undefined ? undefined : ([labels].flat() as string[]) }
     }
     const type = record.get(
       record.get('type') === 'relationship' && record.has('label') ? 'label' : first('type', 'label'),
     )
     const from = this.#end(record, first('source', 'from', 'start', 'startNode'))
     const to = this.#end(record, first('target', 'to', 'end', 'endNode'))
-    return { ...common, kind, type: idText(type), from, to }
+    return { kind, line, id, type: idText(type), from, to, keys, values }
   }
 
   #end(record: ValueMap, column: string): End {
@@ -216,6 +221,8 @@ function unwrapped(entry: JsonEntry, format: 'json' | 'jsonl'): JsonEntry[] {
   const { value, line, path } = entry
   if (format === 'jsonl' || path !== undefined || !isMap(value) || value.has('id')) return [entry]
   const lists = [...value.values()].filter(isList).filter((list) => list.length > 0 && list.every(isMap))
+  const problem = 'It holds several lists of records. Put each in a file of its own, or read it with LOAD JSON.'
+  if (lists.length > 1) return [{ value, line, problem }]
   return lists.length === 1 ? lists[0].map((record) => ({ value: record, line })) : [entry]
 }
 

@@ -53,15 +53,27 @@ export async function readJson(source: Source): Promise<Value> {
   )
 }
 
-/** One value a line. A line that is not JSON spoils no other. */
-export async function* jsonLines(texts: AsyncIterable<string>): AsyncGenerator<JsonEntry[]> {
+const EXPORTED_ENTITY = /^\{"kind":"(node|edge)","id":.*,"properties":\{/s
+
+/**
+ * One value a line. A line that is not JSON spoils no other. The lines of our own export get the path `nodes` or
+ * `edges`, and are parsed only if that is the `wanted` one.
+ */
+export async function* jsonLines(texts: AsyncIterable<string>, wanted: string): AsyncGenerator<JsonEntry[]> {
   const entries: JsonEntry[] = []
   let line = 0
-  const newParser = () => new JsonParser({ streams: () => false, take: (value) => entries.push({ value, line }) })
+  let path: string | undefined
+  const newParser = () => new JsonParser({ streams: () => false, take: (value) => entries.push({ value, line, path }) })
   let parser = newParser()
   for await (const lines of linesOf(texts)) {
     for (const text of lines) {
       line++
+      const kind = EXPORTED_ENTITY.exec(text)?.[1]
+      path = kind && `${kind}s`
+      if (path !== undefined && path !== wanted) {
+        entries.push({ line, value: null, path })
+        continue
+      }
       const before = entries.length
       try {
         // Files that were joined end to end each bring their byte-order mark.
@@ -71,7 +83,7 @@ export async function* jsonLines(texts: AsyncIterable<string>): AsyncGenerator<J
           throw new Error('This is not valid JSON: a string is never closed.')
       } catch (error) {
         entries.length = before
-        entries.push({ line, value: null, problem: messageOf(error) })
+        entries.push({ line, value: null, path, problem: messageOf(error) })
         parser = newParser()
       }
     }

@@ -48,6 +48,16 @@ describe('headers', () => {
     },
   )
 
+  test('a file whose name says edges is never taken for nodes', async () => {
+    const people = { 'P.csv': 'id\n1\n2\n' }
+    const table = 'a,b,w\n1,2,5\n'
+    const { edges, notes } = await imported({ ...people, 'P_knows_P.csv': table })
+    expect([edges, notes]).toEqual([['1 KNOWS 2 {"w":5}'], expect.stringContaining("from 'a' and 'b'")])
+    const refusal = failure('BAD_FILE', /--from and --to/)
+    await expect(imported({ ...people, 'edges.csv': table })).rejects.toMatchObject(refusal)
+    await expect(imported({ 'x.csv': table }, { type: 'KNOWS' })).rejects.toMatchObject(refusal)
+  })
+
   test('options name the columns, also beside a marked id', async () => {
     const { db } = await imported({ 'x.csv': 'mail,n\na,1\nb,2\n' }, { label: 'User', id: 'Mail' })
     const options = { from: 'sender', to: 'receiver', type: 'WROTE' }
@@ -105,6 +115,12 @@ describe('fields', () => {
   test('"" is an empty string and a bare field is absent, unless the column is numeric', async () => {
     const { nodes } = await imported({ 'T.csv': '~id,s,n\n1,"",""\n2,,\n3,x,4\n' })
     expect(nodes).toEqual({ 1: { ':': 'T', s: '' }, 2: { ':': 'T' }, 3: { ':': 'T', s: 'x', n: 4 } })
+  })
+
+  test('a table that quotes nothing is read with quotes: false, as its refusal says', async () => {
+    const files = { 'T.tsv': 'id\tname\n1\t"Weird Al" Y.\n' }
+    await expect(imported(files)).rejects.toThrow(/--no-quotes/)
+    expect((await imported(files, { quotes: false })).nodes[1].name).toBe('"Weird Al" Y.')
   })
 
   test('a quote that is never closed is reported at its line', async () => {

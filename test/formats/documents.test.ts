@@ -46,6 +46,10 @@ describe('JSON', () => {
     })
   })
 
+  test('a document with several lists of records is not taken for one node', async () => {
+    await expect(imported({ 'x.json': lines({ people: records, cities: records }) })).rejects.toThrow(/several lists/)
+  })
+
   test('numbers keep their digits and their type, and 1.0 is the id 1', async () => {
     const { db, nodes } = await imported({
       'P.json': '[{"id": 1.0, "i": 9007199254740993, "big": 12345678901234567890, "f": 2.0, "__proto__": {"a": [1]}}]',
@@ -57,6 +61,14 @@ describe('JSON', () => {
 
   test('a U+FEFF inside a string is kept', async () => {
     expect((await imported({ 'P.json': '[{"id": 1, "s": "\ufeffa\\ufeff"}]' })).nodes[1].s).toBe('\ufeffa\ufeff')
+  })
+
+  test('a line of our own export that is cut short is one bad row, be it a node or an edge', async () => {
+    const node = '{"kind":"node","id":"a","labels":[],"properties":{}}'
+    const edge = '{"kind":"edge","id":"e","type":"R","from":"a","to":"a","properties":{}}'
+    const text = [node.slice(0, -1), node, edge, edge.slice(0, -1)].join('\n')
+    const { report, edges } = await imported({ 'g.jsonl': text }, { skipBadRows: true })
+    expect([report.skipped.map(({ line }) => line), edges]).toEqual([[1, 4], ['a R a']])
   })
 
   test('a broken line of JSON Lines is one bad row, and a broken document is refused at its line', async () => {

@@ -8,7 +8,7 @@ import { failure } from '../support/replicas.ts'
 import { exported, imported } from './files.ts'
 import { graphs, replicaOf } from './graphs.ts'
 
-const RUNS = { numRuns: Number(process.env.RUNS ?? 25) }
+const RUNS = { numRuns: 30 }
 
 describe('export, then import', () => {
   test.each(['jsonl', 'csv', 'tsv', 'graphml'])('gives the same digest with %s, and then nothing to write', (format) =>
