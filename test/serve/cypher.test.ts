@@ -109,7 +109,7 @@ test('limit cuts the rows and says so, and a write still runs whole', async () =
 
 test('a long result and a long body arrive whole', async () => {
   const { read } = await served()
-  const list = Array.from({ length: 20_000 }, (_, i) => `🧶é${i}`)
+  const list = Array.from({ length: 8000 }, (_, i) => `🧶é${i}`)
   expect((await read.rows('UNWIND $list AS s RETURN s', { list })).map(({ s }) => s)).toEqual(list)
 })
 

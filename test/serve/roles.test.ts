@@ -84,11 +84,13 @@ test('the table below has every route that the server describes', async () => {
   expect(new Set(ids).size).toBe(ROUTES.length)
 })
 
+let api
+
 test.each(ROUTES.map(([route, least, request = {}]) => [route, least, request]))(
   '%s is for %s, and answers as described',
   async (route, least, { body, search = '', status = 200 }) => {
     const { db, server, as, read, write, admin } = await served()
-    const api = await read.ok('GET /openapi.json')
+    api ??= await read.ok('GET /openapi.json')
     const revoked = await as('admin', { name: 'revoked' })
     await server.revokeToken(revoked.token)
     const strangers = [clientOf(server.url), clientOf(server.url, 'weft_0000'), revoked].map((client) => [
