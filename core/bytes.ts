@@ -73,10 +73,21 @@ export function randomBytes(length: number): Uint8Array {
   return crypto.getRandomValues(new Uint8Array(length))
 }
 
+const BASE64_URL = 'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_'
+
 export function toBase64Url(bytes: Uint8Array): string {
-  let binary = ''
-  for (const byte of bytes) binary += String.fromCharCode(byte)
-  return btoa(binary).replaceAll('+', '-').replaceAll('/', '_').replaceAll('=', '')
+  let text = ''
+  // In one piece, where it is short: a string that grows by the character is slow to read.
+  for (let start = 0; start < bytes.length; start += 3072) {
+    const units: number[] = []
+    for (let bit = 8 * start, end = 8 * Math.min(start + 3072, bytes.length); bit < end; bit += 6) {
+      const at = Math.floor(bit / 8)
+      const pair = (bytes[at] << 8) | (at + 1 < bytes.length ? bytes[at + 1] : 0)
+      units.push(BASE64_URL.charCodeAt((pair >> (10 - (bit & 7))) & 63))
+    }
+    text += String.fromCharCode(...units)
+  }
+  return text
 }
 
 export type NumberArray = Uint8Array | Int32Array | Uint32Array | Float64Array

@@ -1,5 +1,6 @@
 import { compareText, fromUtf8, toUtf8 } from './bytes.ts'
-import { encode, readBytes, readInteger, type Wire, wireInteger } from './cbor.ts'
+import { readBytes, readInteger, type Wire, wireInteger } from './cbor.ts'
+import { CborWriter } from './cbor-writer.ts'
 import { malformed } from './errors.ts'
 import { scalarFromFields } from './scalars.ts'
 import {
@@ -114,7 +115,26 @@ export function keyForm(value: Value): Value {
   return isMap(value) ? new Map(Array.from(value, ([key, item]) => [key, keyForm(item)])) : (value as Scalar)
 }
 
+const keyWriter = new CborWriter()
+
 /** The bytes by which unique keys are compared and ids are derived. */
 export function keyBytes(value: Value): Uint8Array {
-  return encode(valueToWire(keyForm(value)))
+  writeKey(value, keyWriter.begin())
+  return keyWriter.take()
+}
+
+/** Writes `valueToWire(keyForm(value))` without making either, which took a fifth of a MERGE's time. */
+function writeKey(value: Value, out: CborWriter): void {
+  if (isList(value)) {
+    out.array(1 + value.length)
+    out.integer(LIST)
+    for (const item of value) writeKey(item, out)
+  } else if (isMap(value)) {
+    out.array(1 + 2 * value.size)
+    out.integer(MAP)
+    for (const [key, item] of value.size > 1 ? sortedEntries(value) : value) {
+      writeKey(key, out)
+      writeKey(item, out)
+    }
+  } else out.item(valueToWire(keyForm(value)))
 }

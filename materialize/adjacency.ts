@@ -6,6 +6,8 @@ import type { Table } from './table.ts'
 /** In place of a type's id: edges of every type. */
 export const ANY_TYPE = -1
 
+const MIXED = -2
+
 // Past this share of the edges, building the lists anew is cheaper than mending them.
 const REBUILD_SHARE = 4
 const MIN_REBUILD_CHANGES = 1024
@@ -31,6 +33,8 @@ export class Adjacency {
   private built = false
   private starts: Int32Array = new Int32Array(0)
   private ends: Int32Array = new Int32Array(0)
+  /** By node: the type of its edges if they have only one, or else MIXED. It saves a seek two reads from far away. */
+  private soleTypes: Int32Array = new Int32Array(0)
   private used = 0
   /** Where the room of a list that was moved ends. */
   private readonly limits = new Map<Slot, number>()
@@ -53,14 +57,11 @@ export class Adjacency {
       this.end = 0
       return 0
     }
-    let start = this.starts[node]
-    let end = this.ends[node]
-    if (type !== ANY_TYPE && start < end) {
-      const types = this.type.values
-      if (types[this.edges[start]] < type) start = this.firstOfType(type, start, end)
-      if (start < end && types[this.edges[end - 1]] > type) end = this.firstOfType(type + 1, start, end)
-    }
-    this.end = end
+    const start = this.starts[node]
+    const end = this.ends[node]
+    const soleType = this.soleTypes[node]
+    if (soleType === MIXED && type !== ANY_TYPE) return this.seekType(type, start, end)
+    this.end = type === soleType || type === ANY_TYPE ? end : start
     return start
   }
 
@@ -98,6 +99,21 @@ export class Adjacency {
     if (changes) changes.push(visible ? edge : ~edge)
     else this.pending.set(node, [visible ? edge : ~edge])
     if (++this.pendingCount > MIN_REBUILD_CHANGES + this.table.count / REBUILD_SHARE) this.discard()
+  }
+
+  private seekType(type: number, listStart: number, end: number): number {
+    const types = this.type.values
+    const start = types[this.edges[listStart]] < type ? this.firstOfType(type, listStart, end) : listStart
+    this.end = types[this.edges[end - 1]] > type ? this.firstOfType(type + 1, start, end) : end
+    return start
+  }
+
+  private noteTypes(node: Slot): void {
+    const types = this.type.values
+    const start = this.starts[node]
+    const end = this.ends[node]
+    const first = start < end ? types[this.edges[start]] : ANY_TYPE
+    this.soleTypes[node] = start === end || first === types[this.edges[end - 1]] ? first : MIXED
   }
 
   private firstOfType(type: number, start: number, end: number): number {
@@ -140,6 +156,8 @@ export class Adjacency {
     for (let i = 0; i < spare.length; i++) visible[i] = far[spare[i]]
     this.edges = spare
     this.targets = visible
+    this.soleTypes = new Int32Array(nodes.size)
+    for (let node = 0; node < nodes.size; node++) this.noteTypes(node)
     this.used = spare.length
     this.built = true
   }
@@ -149,6 +167,7 @@ export class Adjacency {
     this.pendingCount -= changes.length
     this.starts = withRoom(this.starts, node + 1)
     this.ends = withRoom(this.ends, node + 1)
+    this.soleTypes = withRoom(this.soleTypes, this.starts.length)
     const types = this.type.values
     const far = this.far.values
     const compare = (a: Slot, b: Slot) => types[a] - types[b] || far[a] - far[b] || a - b
@@ -176,6 +195,7 @@ export class Adjacency {
       }
     }
     this.ends[node] = at
+    this.noteTypes(node)
   }
 
   /** Gives the node new room at the end of the arrays, and returns where it starts. */

@@ -67,6 +67,25 @@ export class Column implements Reversible<Value> {
     return tag === WHOLE_FLOAT ? new Float(this.numbers[cell]) : tag === TRUE
   }
 
+  /** Copies to `kept` the slots that may hold a number from `low` to `high`, and counts them. `kept` may be `slots`. */
+  keepBetween(slots: Int32Array, low: number, high: number, kept: Int32Array): number {
+    const { tags, ints, numbers, base, cells } = this
+    const lowInt = Math.min(Math.max(Math.floor(low), -(2 ** 31)), 2 ** 31 - 1) | 0
+    const highInt = Math.min(Math.max(Math.ceil(high), -(2 ** 31)), 2 ** 31 - 1) | 0
+    let length = 0
+    for (let i = 0; i < slots.length; i++) {
+      const slot = slots[i]
+      const cell = cells === undefined ? slot - base : this.cellOf(slot)
+      const tag = cell >= 0 && cell < tags.length ? tags[cell] : NULL
+      kept[length] = slot
+      // No branch on the outcome, which the processor could not predict.
+      if (tag === INT) length += +(ints[cell] >= lowInt) & +(ints[cell] <= highInt)
+      else if (tag === NUMBER || tag === WHOLE_FLOAT) length += +(numbers[cell] >= low) & +(numbers[cell] <= high)
+      else if (tag === OBJECT) length++
+    }
+    return length
+  }
+
   stampOf(slot: Slot): number {
     const cell = this.cellOf(slot)
     return cell < 0 ? NEVER_WRITTEN : this.stamps[cell] + NEVER_WRITTEN

@@ -52,6 +52,11 @@ export function add(a: QueryValue, b: QueryValue): QueryValue {
     if (!isIntegerNumber(a) || !isIntegerNumber(b)) return floatOf(sum)
     if (Number.isSafeInteger(sum)) return sum
   }
+  return addOthers(a, b)
+}
+
+/** Apart, so that `add` is short enough to be inlined. */
+function addOthers(a: QueryValue, b: QueryValue): QueryValue {
   if (a === null || b === null) return null
   if (isInteger(a) && isInteger(b)) return exact(BigInt(a) + BigInt(b), a, '+', b)
   if (isNumeric(a) && isNumeric(b)) return floatOf(Number(a) + Number(b))

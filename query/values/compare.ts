@@ -160,9 +160,16 @@ const RANKS = new Map(ASCENDING_TYPES.map((name, rank) => [TYPES[name], rank]))
  * edges go by id, since slots differ between replicas.
  */
 export function order(a: QueryValue, b: QueryValue, graph: Graph): number {
-  if (typeof a === 'number' && typeof b === 'number') return orderNumbers(a, b)
+  // Short enough to be inlined.
+  return typeof a === 'number' && typeof b === 'number' ? orderNumbers(a, b) : orderOthers(a, b, graph)
+}
+
+function orderOthers(a: QueryValue, b: QueryValue, graph: Graph): number {
   if (typeof a === 'string' && typeof b === 'string') return compareText(a, b)
-  if (isNumeric(a) && isNumeric(b)) return orderNumbers(magnitudeOf(a), magnitudeOf(b))
+  if (isNumeric(a) && isNumeric(b)) {
+    const sign = compareNumbers(magnitudeOf(a), magnitudeOf(b))
+    return Number.isNaN(sign) ? orderNumbers(Number(a), Number(b)) : sign
+  }
   const byType = (RANKS.get(maskOf(a)) as number) - (RANKS.get(maskOf(b)) as number)
   if (byType !== 0) return byType
   if (a instanceof NodeRef || a instanceof EdgeRef)
@@ -176,8 +183,8 @@ export function order(a: QueryValue, b: QueryValue, graph: Graph): number {
   return a instanceof Scalar ? (compareScalars(a, b as Scalar) as number) : Number(a) - Number(b)
 }
 
-function orderNumbers(a: number | bigint, b: number | bigint): number {
-  return a < b ? -1 : a > b ? 1 : Number(Number.isNaN(a)) - Number(Number.isNaN(b))
+function orderNumbers(a: number, b: number): number {
+  return a < b ? -1 : a > b ? 1 : a >= b ? 0 : Number(Number.isNaN(a)) - Number(Number.isNaN(b))
 }
 
 /** As lists of nodes and edges in turn. */

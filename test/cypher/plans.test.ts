@@ -152,3 +152,52 @@ describe('a name that exists nowhere', () => {
     expect(warnings).toEqual([])
   })
 })
+
+describe('what speeds a query up never outlives the values', () => {
+  test('grouping by a property sees each write, and none that was rolled back', async () => {
+    const db = await graphOf("UNWIND [1, 1.0, 'a', null, [1], [1.0]] AS v CREATE (:N {v: v})")
+    const text = 'MATCH (n:N) RETURN n.v AS v, count(*) AS n ORDER BY v'
+    const before = [
+      [[1], 2],
+      ['a', 1],
+      [1, 2],
+      [null, 1],
+    ]
+    expect(await rowsOf(db, text)).toEqual(before)
+    const tx = await db.begin()
+    await tx.query("MATCH (n:N {v: 1}) SET n.v = 'a' CREATE (:N {v: 'b'})")
+    expect(await rowsOf(tx, text)).toEqual([
+      [[1], 2],
+      ['a', 3],
+      ['b', 2],
+      [null, 1],
+    ])
+    expect(await rowsOf(db, text)).toEqual(before)
+    await tx.rollback()
+    await db.query('CREATE (:N)')
+    expect(await rowsOf(db, text)).toEqual(before.with(3, [null, 2]))
+  })
+
+  test('a property that keeps changing is still grouped rightly', async () => {
+    const db = await graphOf('UNWIND range(1, 600) AS i CREATE (:N {i: i})')
+    for (let round = 0; round < 8; round++) {
+      await db.query('MATCH (n:N) SET n.v = $round * 1000 + n.i / 2', { round })
+      expect(await rowsOf(db, 'MATCH (n:N) RETURN count(DISTINCT n.v)')).toEqual([[301]])
+    }
+  })
+
+  test.each([
+    ['n.v > 2147483647', 3],
+    ['n.v >= 2.5 AND n.v < 3', 1],
+    ['n.v <= -2147483648', 2],
+    ['n.v > 9007199254740992', 2],
+    ['n.v < 9007199254740993 AND n.v > 2.0', 4],
+    ["n.v > 'a'", 1],
+    ['n.v > NaN', 0],
+  ])('a scan keeps just the values for which %s', async (where, count) => {
+    const values =
+      "2, 2.5, 3.0, 2147483647, 2147483648, -2147483648, -1e300, 9007199254740993, Inf, NaN, 'b', true, null"
+    const db = await graphOf(`UNWIND [${values}] AS v UNWIND range(1, 100) AS i CREATE (:N {v: v})`)
+    expect(await rowsOf(db, `MATCH (n:N) WHERE ${where} RETURN count(*)`)).toEqual([[100 * count]])
+  })
+})

@@ -1,5 +1,7 @@
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
+import { encode } from '../../core/cbor.ts'
+import { keyBytes, keyForm, valueToWire } from '../../core/value-codec.ts'
 import { Float, floatOf, integerOf, MAX_INTEGER, MIN_INTEGER } from '../../core/values.ts'
 import { Graph } from '../../materialize/graph.ts'
 import { add, divide, modulo, multiply, negate, subtract } from '../../query/values/arithmetic.ts'
@@ -8,6 +10,7 @@ import { equals, greaterOrEqual, inList, lessThan, order as orderIn } from '../.
 import { groupKey, rowKey } from '../../query/values/keys.ts'
 import { and, or, xor } from '../../query/values/logic.ts'
 import type { QueryValue } from '../../query/values/query-value.ts'
+import { isStorable } from '../../query/values/types.ts'
 import { integers, values } from './arbitraries.ts'
 
 const graph = new Graph()
@@ -88,4 +91,11 @@ test('a deadline stops work on a list that shares its parts', () => {
 test('a list is refused before it is made too long', () => {
   const list = new Array<QueryValue>(2 ** 25 + 1)
   expect(() => add(list, 1)).toThrow(expect.objectContaining({ code: 'LIMIT_EXCEEDED' }))
+})
+
+test("a key's bytes are those of its value, with whole floats as integers", () => {
+  const same = fc.property(values.filter(isStorable), (value) => {
+    expect([...keyBytes(value)]).toEqual([...encode(valueToWire(keyForm(value)))])
+  })
+  fc.assert(same, { numRuns: 500 })
 })

@@ -63,12 +63,17 @@ class Sum implements Accumulator {
 
   add(value: QueryValue): void {
     const { total } = this
+    if (typeof total !== 'number' || typeof value !== 'number') this.#check(value)
+    this.total = total === null ? value : add(total, value)
+  }
+
+  #check(value: QueryValue): void {
+    const { total } = this
     if (!(value instanceof Duration)) numeric(value, this.name, TYPES.NUMBER | TYPES.DURATION)
     if (total !== null && total instanceof Duration !== value instanceof Duration) {
       const message = `${this.name}() takes numbers or durations, but got both. Filter out one kind.`
       throw runError('TypeError', 'InvalidArgumentValue', message)
     }
-    this.total = total === null ? value : add(total, value)
   }
 
   result(): QueryValue {

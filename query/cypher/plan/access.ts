@@ -117,6 +117,9 @@ export function chooseAccess(
   planning: Planning,
 ): Access {
   const kind = variable.kind as EntityKind
+  const sieves = conditions.flatMap(({ test, key, values: [value] }) =>
+    test === 'lower' || test === 'upper' ? [{ key, side: test, value }] : [],
+  )
   let best: Access | undefined
   for (const label of labels.length > 0 ? labels : [undefined]) {
     const count = planning.statistics.count(kind, label)
@@ -126,7 +129,7 @@ export function chooseAccess(
       if (!best || found < best.found) best = { scan: { kind: 'scan', variable, label, source }, found }
     }
     // The handicaps rank sources that would find equally few.
-    offer({ kind: 'all' }, [], 0.5)
+    offer({ kind: 'all', sieves }, [], 0.5)
     for (const each of conditions) {
       if (each.test === 'id') offer({ kind: 'ids', value: each.values[0], many: each.wide }, [each], 0)
       if (each.test === 'hash') offer({ kind: 'hash', key: each.subject, value: each.values[0] }, [each], 0.4)

@@ -134,7 +134,7 @@ export function isBlocking(op: Operator): boolean {
 export function sourceExpressions(source: Source): (Expression | undefined)[] {
   switch (source.kind) {
     case 'all':
-      return []
+      return source.sieves.map(({ value }) => value)
     case 'ids':
     case 'text':
       return [source.value]

@@ -158,7 +158,9 @@ function describeScan(op: Scan): [string, string] {
 function sourceText(source: Source): string {
   switch (source.kind) {
     case 'all':
-      return ''
+      return source.sieves
+        .map(({ key, side, value }) => clauseText(`${nameText(key)} ${side === 'lower' ? 'from' : 'up to'} `, value))
+        .join(', ')
     case 'ids':
       return `id ${source.many ? 'IN' : '='} ${expressionText(source.value)}`
     case 'equality':

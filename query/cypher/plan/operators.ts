@@ -58,7 +58,7 @@ export interface Scan {
 
 /** A source may find too many: the predicate that it serves still follows as a filter. */
 export type Source =
-  | { readonly kind: 'all' }
+  | { readonly kind: 'all'; readonly sieves: readonly Sieve[] }
   | { readonly kind: 'ids'; readonly value: Expression; readonly many: boolean }
   | {
       readonly kind: 'equality'
@@ -91,6 +91,13 @@ export type Source =
       readonly key: Expression
       readonly value: Expression
     }
+
+/** A bound on a property. Where it is a number, a scan drops what lies past it in a loop of its own. */
+export interface Sieve {
+  readonly key: string
+  readonly side: 'lower' | 'upper'
+  readonly value: Expression
+}
 
 export type TextTest = 'startsWith' | 'endsWith' | 'contains'
 

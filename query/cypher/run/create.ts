@@ -112,6 +112,8 @@ export class MergeStep extends Step {
   readonly #onMatch: Pipeline
   readonly #creators: Creator[]
   readonly #matches: RowBuffer
+  /** For each node of the pattern: the position of its creator, or -1 if it is bound. */
+  readonly #makers: number[]
   /** The pipeline that is under way. */
   #running: Pipeline | undefined
   #given = 0
@@ -124,6 +126,7 @@ export class MergeStep extends Step {
     const fresh = op.creates.map(({ variable }) => variable)
     this.#matches = new RowBuffer(fresh, compiler.frame)
     this.#creators = op.creates.map((each) => new Creator(each, compiler))
+    this.#makers = op.nodes.map((variable) => fresh.indexOf(variable))
     this.#match = compiler.pipeline(op.match, () => {
       this.#matches.save()
       return false
@@ -168,21 +171,21 @@ export class MergeStep extends Step {
       const parts = creators.map((creator) => ({ labels: creator.labels(), writes: creator.properties() }))
       const edges: PatternEdge[] = []
       const nodes = this.op.nodes.map((variable, i, all): PatternNode => {
-        const position = creators.findIndex(({ op }) => op.variable === variable)
+        const position = this.#makers[i]
         if (position < 0) return frame.graph.nodes.idOf(endOf(variable, frame))
         if (all.indexOf(variable) < i) return all.indexOf(variable)
         return { labels: parts[position].labels, properties: mergedOn(parts[position].writes) }
       })
-      for (const [i, { op }] of creators.entries()) {
+      for (let i = 0; i < creators.length; i++) {
+        const { op } = creators[i]
         if (op.kind === 'createNode') continue
         edges.push({ type: parts[i].labels[0], properties: mergedOn(parts[i].writes), direction: op.direction })
       }
       const ids = idsFromPattern(nodes, edges)
-      let edge = 0
-      for (const [i, creator] of creators.entries()) {
-        const { kind, variable } = creator.op
+      for (let i = 0, edge = 0; i < creators.length; i++) {
+        const { kind, variable } = creators[i].op
         const patternId = kind === 'createNode' ? ids.nodes[this.op.nodes.indexOf(variable)] : ids.edges[edge++]
-        creator.create(parts[i].labels, parts[i].writes, { patternId })
+        creators[i].create(parts[i].labels, parts[i].writes, { patternId })
       }
     } catch (error) {
       throw pointAt(error, creators[0].op.at)
@@ -193,7 +196,8 @@ export class MergeStep extends Step {
 /** Refuses a value that doesn't equal itself: MERGE would never find what it had made. */
 function mergedOn({ keys, values }: PropertyWrites): Map<string, Value> {
   const properties = new Map<string, Value>()
-  for (const [i, value] of values.entries()) {
+  for (let i = 0; i < values.length; i++) {
+    const value = values[i]
     if (equals(value, value) !== true) {
       const problem = `MERGE can't match on ${quote(keys[i])}, whose value is or holds null or NaN.`
       throw runError('SemanticError', 'MergeReadOwnWrites', `${problem} Give it with ON CREATE SET instead.`)

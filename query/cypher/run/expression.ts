@@ -17,6 +17,7 @@ import type { Compiler } from './compiler.ts'
 import { compileVariable, type Evaluate, isConstant, located, oncePerRun } from './evaluate.ts'
 import { compileHasLabels } from './labels.ts'
 import { compileLoop } from './loop.ts'
+import { Operand } from './operand.ts'
 import type { Action } from './pipeline.ts'
 
 const ARITHMETIC = { '+': add, '-': subtract, '*': multiply, '/': divide, '%': modulo, '^': power, '||': concatenate }
@@ -27,6 +28,10 @@ export function compileValue(e: Expression, compiler: Compiler): Evaluate {
   const evaluate = compileAnew(e, compiler)
   const isWorthKeeping = e.kind === 'list' || e.kind === 'map' || e.kind === 'function' || e.kind === 'arithmetic'
   return isWorthKeeping && isConstant(e, compiler) ? oncePerRun(evaluate, compiler) : evaluate
+}
+
+export function compileOperand(e: Expression, compiler: Compiler): Operand {
+  return new Operand(e, (part) => compileValue(part, compiler), compiler)
 }
 
 /** Gives the slot of the node or edge that an expression is, or NONE for null. */
@@ -46,23 +51,19 @@ export function compileSlot(e: Expression, kind: EntityKind, compiler: Compiler)
   }
 }
 
-/** Gives a value as `variable` is held: a node or an edge as its slot. */
-export function compileHeld(variable: Variable, e: Expression, compiler: Compiler): Evaluate {
-  return isEntity(variable) ? compileSlot(e, variable.kind as EntityKind, compiler) : compileValue(e, compiler)
-}
-
 export function compileLet(variable: Variable, e: Expression, compiler: Compiler): Action {
   const { slots, values } = compiler.frame
   const { id } = variable
-  const evaluate = compileHeld(variable, e, compiler)
   if (isEntity(variable)) {
+    const evaluate = compileSlot(e, variable.kind as EntityKind, compiler)
     return () => {
-      slots[id] = evaluate() as Slot
+      slots[id] = evaluate()
       return true
     }
   }
+  const operand = compileOperand(e, compiler)
   return () => {
-    values[id] = evaluate()
+    values[id] = operand.get()
     return true
   }
 }

@@ -5,7 +5,7 @@ import { pointAt } from '../errors.ts'
 import type { Filter } from '../plan/operators.ts'
 import { compileComparison } from './comparison.ts'
 import type { Compiler } from './compiler.ts'
-import { compileValue } from './expression.ts'
+import { compileOperand } from './expression.ts'
 import { type Action, inTurn } from './pipeline.ts'
 
 export function compileFilter({ where, lenient }: Filter, compiler: Compiler): Action {
@@ -28,12 +28,13 @@ export function compileTest(e: Expression, compiler: Compiler): Action {
   if (e.kind === 'and') return inTurn(e.operands.map((operand) => compileTest(operand, compiler)))
   const comparison = e.kind === 'binary' ? compileComparison(e, compiler) : undefined
   if (comparison) return comparison
-  const evaluate = compileValue(e, compiler)
+  const wanted = e.kind !== 'not'
+  const operand = compileOperand(wanted ? e : e.operand, compiler)
   return () => {
-    const value = evaluate()
-    if (value === true || value === false || value === null) return value === true
+    const value = operand.get()
+    if (value === true || value === false || value === null) return value === wanted
     try {
-      return truth(value) === true
+      return truth(value) === wanted
     } catch (error) {
       throw pointAt(error, e.at)
     }

@@ -7,6 +7,7 @@ import { spend } from '../../values/budget.ts'
 import { toProgram } from '../../values/convert.ts'
 import type { Statement, Variable } from '../ast.ts'
 import type { FunctionRegistry } from '../functions/registry.ts'
+import { read } from '../plan/expressions.ts'
 import type { Operator, OperatorOf, Plan } from '../plan/operators.ts'
 import type { StatementPlan } from '../plan/planner.ts'
 import { compileLoad, compileProcedureCall } from './call.ts'
@@ -14,9 +15,8 @@ import { compileChange } from './change.ts'
 import type { Compiler } from './compiler.ts'
 import { compileCreate, MergeStep, WRITE_FUEL } from './create.ts'
 import { Deletions } from './delete.ts'
-import { compileVariable } from './evaluate.ts'
 import { compileApart, compileDegree, compileEnds, ExpandStep, IntersectStep } from './expand.ts'
-import { compileLet, compileValue } from './expression.ts'
+import { compileLet, compileOperand, compileValue } from './expression.ts'
 import { compileFilter } from './filter.ts'
 import { Frame } from './frame.ts'
 import { GroupStep } from './group.ts'
@@ -194,17 +194,17 @@ export class Program implements Compiler {
   #compileOutput(variables: readonly Variable[]): Action {
     const { frame } = this
     const { columns } = this.statement
-    const evaluators = variables.map((variable) => compileVariable(variable, this))
+    const operands = variables.map((variable) => compileOperand(read(variable), this))
     // Copying a row that has the right keys is faster than adding them one by one.
     const blank: Row = {}
     for (const column of columns) setOwn<unknown>(blank, column, null)
     return () => {
       const { rows, raw, context } = frame.run
-      if (raw) rows.push(evaluators.map((evaluate) => evaluate()))
+      if (raw) rows.push(operands.map((operand) => operand.get()))
       else {
         const row = { ...blank }
         for (let i = 0; i < columns.length; i++) {
-          const value = evaluators[i]()
+          const value = operands[i].get()
           row[columns[i]] = typeof value === 'string' ? value : toProgram(value, frame.graph, context.integers)
         }
         rows.push(row)

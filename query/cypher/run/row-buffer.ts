@@ -36,7 +36,9 @@ export class RowBuffer {
   }
 
   clear(): void {
-    if (this.length > 0) this.#pages = []
+    // One row's page is kept, as MERGE and subqueries would make a new one for each row that comes in.
+    if (this.length > 1) this.#pages = []
+    else if (this.length === 1 && this.#valueIds.length > 0) this.#pages[0].fill(null)
     this.length = 0
     this.#current = -1
   }
@@ -44,7 +46,7 @@ export class RowBuffer {
   /** Replaces a row, or adds one. */
   save(row = this.length): void {
     const { slots, values } = this.frame
-    if (row === this.length && (this.length++ & PAGE_MASK) === 0) this.#pages.push([])
+    if (row === this.length && this.length++ >> PAGE_SHIFT === this.#pages.length) this.#pages.push([])
     const page = this.#pages[row >> PAGE_SHIFT]
     let at = (row & PAGE_MASK) * this.#width
     for (const id of this.#slotIds) page[at++] = slots[id]

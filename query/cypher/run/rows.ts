@@ -1,20 +1,18 @@
-import { NONE } from '../../../core/key-table.ts'
 import { isInteger } from '../../../core/values.ts'
 import { describeTyped, runError } from '../../values/errors.ts'
-import { type GroupKey, rowKey } from '../../values/keys.ts'
 import { isQueryList, type QueryValue } from '../../values/query-value.ts'
 import type { Expression, Variable } from '../ast.ts'
 import { rangeOf } from '../functions/lists.ts'
-import { isCall, isEntity, read } from '../plan/expressions.ts'
+import { isCall, literal, read } from '../plan/expressions.ts'
 import type { Slice, Unwind } from '../plan/operators.ts'
 import type { Compiler } from './compiler.ts'
 import { compileSetter, located } from './evaluate.ts'
-import { compileHeld, compileValue } from './expression.ts'
+import { compileValue } from './expression.ts'
 import type { Frame } from './frame.ts'
 import { checkList } from './loop.ts'
-import { borrowMarks, type Marks } from './marks.ts'
+import { Numbering } from './numbering.ts'
 import { type Action, BlockingStep, END, PAUSE, ROW, STOP, type Stateful, type Status, Step } from './pipeline.ts'
-import { checkGrowth, type RowBuffer } from './row-buffer.ts'
+import type { RowBuffer } from './row-buffer.ts'
 
 // The operators that make, hold back and drop rows without looking at the graph.
 
@@ -153,37 +151,16 @@ export class SliceStep extends Step implements Stateful {
 /** Lets the first of each kind of row through. */
 export class Distinct implements Stateful {
   readonly accept: Action
-  readonly #seen = new Set<GroupKey>()
-  #marks: Marks | undefined
+  readonly #seen: Numbering
 
   constructor(variables: readonly Variable[], compiler: Compiler) {
-    const { frame } = compiler
-    if (variables.length === 1 && isEntity(variables[0])) {
-      const { id } = variables[0]
-      const borrow = borrowMarks(frame)
-      this.accept = () => {
-        this.#marks ??= borrow()
-        const position = frame.slots[id] - NONE
-        if (this.#marks.has(position)) return false
-        this.#marks.set(position, 0)
-        return true
-      }
-      return
-    }
-    const columns = variables.map((variable) => compileHeld(variable, read(variable), compiler))
-    const row: QueryValue[] = columns.map(() => null)
-    const seen = this.#seen
-    this.accept = () => {
-      for (let i = 0; i < columns.length; i++) row[i] = columns[i]()
-      const before = seen.size
-      if (seen.add(rowKey(row)).size === before) return false
-      checkGrowth(seen.size)
-      return true
-    }
+    const keys = variables.map((variable) => read(variable))
+    const seen = new Numbering(keys.length > 0 ? keys : [literal(null)], compiler)
+    this.#seen = seen
+    this.accept = () => seen.isNew()
   }
 
   reset(): void {
-    this.#marks = undefined
-    if (this.#seen.size > 0) this.#seen.clear()
+    this.#seen.clear()
   }
 }

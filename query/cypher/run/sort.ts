@@ -2,8 +2,8 @@ import { order } from '../../values/compare.ts'
 import type { QueryValue } from '../../values/query-value.ts'
 import type { Sort } from '../plan/operators.ts'
 import type { Compiler } from './compiler.ts'
-import type { Evaluate } from './evaluate.ts'
-import { compileValue } from './expression.ts'
+import { compileOperand } from './expression.ts'
+import type { Operand } from './operand.ts'
 import { type Action, BlockingStep, END, PAUSE, ROW, type Rows, type Status } from './pipeline.ts'
 import { checkGrowth, type RowBuffer } from './row-buffer.ts'
 import { compileBounds } from './rows.ts'
@@ -13,7 +13,7 @@ const RUN_LENGTH = 2048
 
 /** A stable sort. With a limit, it keeps only the best rows so far, in a heap that has the worst of them on top. */
 export class SortStep extends BlockingStep {
-  readonly #evaluators: Evaluate[]
+  readonly #operands: Operand[]
   readonly #signs: number[]
   readonly #bounds: (() => number)[] | undefined
   #capacity = Infinity
@@ -33,23 +33,29 @@ export class SortStep extends BlockingStep {
     compiler: Compiler,
   ) {
     super(compiler.frame)
-    this.#evaluators = keys.map(({ expression }) => compileValue(expression, compiler))
+    this.#operands = keys.map(({ expression }) => compileOperand(expression, compiler))
     this.#signs = keys.map(({ descending }) => (descending ? -1 : 1))
     this.#bounds = top && compileBounds(top, compiler)
   }
 
   readonly add: Action = () => {
-    const evaluators = this.#evaluators
+    const operands = this.#operands
     const heap = this.#order
     const row = this.#spare
-    let at = row * (evaluators.length + 1)
-    for (let i = 0; i < evaluators.length; i++) this.#keys[at++] = evaluators[i]()
+    const width = operands.length + 1
+    const first = operands[0].get()
+    // Under a limit, the first key alone turns most rows away.
+    const isFull = heap.length === this.#capacity && heap.length > 0
+    if (isFull && order(first, this.#keys[heap[0] * width], this.frame.graph) * this.#signs[0] > 0) return false
+    let at = row * width
+    this.#keys[at++] = first
+    for (let i = 1; i < operands.length; i++) this.#keys[at++] = operands[i].get()
     this.#keys[at] = this.#arrived++
     if (heap.length < this.#capacity) {
       this.buffer.save(row)
       checkGrowth(heap.push(this.#spare++))
       if (heap.length === this.#capacity) for (let i = heap.length >> 1; i >= 0; i--) this.#sink(i)
-    } else if (heap.length > 0 && this.#compare(row, heap[0]) < 0) {
+    } else if (isFull && this.#compare(row, heap[0]) < 0) {
       this.buffer.save(row)
       this.#spare = heap[0]
       heap[0] = row

@@ -191,18 +191,22 @@ export class PrunedWalkStep extends SearchStep {
     const depth = depths.get(node) + 1
     let returns = false
     let tried = 0
-    for (cursor.open(node); cursor.advance(); tried++) {
-      const { edge, far } = cursor
-      const isNew = !depths.has(far)
-      if (!isNew && far !== start && !branches) continue
-      if (avoided?.includes(edge) || allows?.(node, edge, far) === false) continue
-      const branch = !branches ? NONE : node === start ? edge : branches.get(node)
-      if (isNew) {
-        depths.set(far, depth)
-        branches?.set(far, branch)
-        queue.push(far)
-      } else if (far === start) returns ||= node === start || branch !== edge
-      else if (branch !== branches?.get(far)) returns ||= depth + depths.get(far) <= this.op.max
+    for (cursor.open(node); cursor.nextRun(); tried += cursor.end - cursor.position) {
+      const { edges, fars, position, end } = cursor
+      for (let i = position; i < end; i++) {
+        const far = fars[i]
+        const isNew = !depths.has(far)
+        if (!isNew && far !== start && !branches) continue
+        const edge = edges[i]
+        if (avoided?.includes(edge) || allows?.(node, edge, far) === false) continue
+        const branch = !branches ? NONE : node === start ? edge : branches.get(node)
+        if (isNew) {
+          depths.set(far, depth)
+          branches?.set(far, branch)
+          queue.push(far)
+        } else if (far === start) returns ||= node === start || branch !== edge
+        else if (branch !== branches?.get(far)) returns ||= depth + depths.get(far) <= this.op.max
+      }
     }
     this.frame.fuel -= tried >> 2
     return returns
