@@ -88,7 +88,7 @@ export function entityOf(op: EntityOp): EntityKind {
   return op.kind === 'addEdge' ? 'edge' : op.kind === 'addNode' || op.kind === 'setLabel' ? 'node' : op.entity
 }
 
-export function roleNeeded(op: Op, author: PublicKey): Role {
+function roleNeeded(op: Op, author: PublicKey): Role {
   switch (op.kind) {
     case 'addNode':
     case 'addEdge':
