@@ -268,6 +268,14 @@ test('a missing, unknown, read-only or expired token is explained, and the draft
   await graph('Graph of 2 nodes and 1 edge')
 })
 
+test('a node whose id no URL can hold has its blame too', async () => {
+  const db = await graphOf()
+  await db.transaction((tx) => tx.addNode({ id: '..', properties: { name: 'parent' } }))
+  const { graph, inspector } = await explore(db)
+  await (await graph('Graph of 1 node')).press('ArrowRight')
+  await says(inspector, /name\s+parent\s+desk · (just now|\d+ minutes? ago)/)
+})
+
 test('the page says when the server is gone, and keeps what it shows', async () => {
   const server = await served(await graphOf(PEOPLE))
   const { page, graph } = await visit(server, await server.createToken({ name: 'tester', role: 'read' }))

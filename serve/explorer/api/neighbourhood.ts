@@ -64,9 +64,23 @@ export interface Details {
   readonly edges: readonly { type: string; outgoing: boolean; count: number }[]
 }
 
+const matchOf = (kind: Entity['kind']) => `MATCH ${kind === 'node' ? '(x)' : '()-[x]->()'} WHERE elementId(x) = $id`
+
+async function readBlame({ kind, id }: Entity, reading: Reading): Promise<Blame[]> {
+  if (id !== '.' && id !== '..')
+    return (await get<{ blame: Blame[] }>(`${kind}s/${encodeURIComponent(id)}/blame`, reading)).blame
+  // No URL can hold these two ids. The procedure tells the same, but for the actor.
+  const rows = await select<[string, string, string, string | null, string]>(
+    `${matchOf(kind)} CALL weft.blame(x) YIELD key, commit, author, authorName, time
+    RETURN key, commit, author, authorName, toString(time)`,
+    { id },
+    reading,
+  )
+  return rows.map(([key, commit, author, authorName, time]) => ({ key, commit, author, authorName, time, actor: null }))
+}
+
 export async function readDetails({ kind, id }: Entity, reading: Reading): Promise<Details> {
-  const match = `MATCH ${kind === 'node' ? '(x)' : '()-[x]->()'} WHERE elementId(x) = $id`
-  const ask = <Row extends Value[]>(rest: string) => select<Row>(`${match} ${rest}`, { id }, reading)
+  const ask = <Row extends Value[]>(rest: string) => select<Row>(`${matchOf(kind)} ${rest}`, { id }, reading)
   const [found, edges] = await Promise.all([
     ask<[Entity]>('RETURN x'),
     kind === 'node'
@@ -76,9 +90,7 @@ export async function readDetails({ kind, id }: Entity, reading: Reading): Promi
       : [],
   ])
   const entity = found[0]?.[0]
-  const { blame } = entity
-    ? await get<{ blame: Blame[] }>(`${kind}s/${encodeURIComponent(id)}/blame`, reading)
-    : { blame: [] }
+  const blame = entity ? await readBlame(entity, reading) : []
   return {
     entity,
     blame: new Map(blame.map((write) => [write.key, write])),

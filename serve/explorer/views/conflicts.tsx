@@ -58,7 +58,7 @@ function ConflictCard({ conflict, node }: { conflict: Dispute; node: GraphNode |
     <article class="record card">
       <header class="card-head">
         <EntityName subject={conflict} node={node} />
-        {key !== null && <strong>{key}</strong>}
+        {key !== null && <code>{key}</code>}
         <span class="badge push">{NAMES[type]}</span>
       </header>
       <div class="record-body">

@@ -44,7 +44,7 @@ function HeldCard({ held, node }: { held: Held; node: GraphNode | undefined }) {
     <article class="record card">
       <header class="card-head">
         <EntityName subject={held} node={node} />
-        {key !== undefined && <strong>{key}</strong>}
+        {key !== undefined && <code>{key}</code>}
         <span class="badge warn push">rule: {rule}</span>
         {hidden && <span class="badge bad">the whole {kind} is hidden</span>}
       </header>
