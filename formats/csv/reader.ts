@@ -76,7 +76,6 @@ export class CsvFile implements GraphFile {
     const { header } = this.setting.options
     if (header) this.#readHeader([...header], profiles)
     let rows = 0
-    let last: CsvRecord | undefined
     for await (const records of this.#records()) {
       if (this.columns.length === 0 && records.length > 0)
         this.#readHeader(headingsOf(records.shift() as CsvRecord), profiles)
@@ -89,13 +88,10 @@ export class CsvFile implements GraphFile {
           if (text && !this.setting.options.null?.includes(text)) profile?.add(text, record.line)
         }
       }
-      last = records.at(-1) ?? last
       rows += records.length
       this.setting.advance({ phase: 'reading', file: this.name, rows })
     }
     if (this.columns.length === 0) throw badFile(this.name, 0, 'It has no header and no rows.')
-    if (last?.fields.some((field) => /^((grand )?totals?|sum):?$/i.test(field ?? '')))
-      this.notes.add(`Line ${last.line} looks like a row of totals. It counts as data: delete it if it is none.`)
   }
 
   settleTypes(): void {
@@ -127,13 +123,17 @@ export class CsvFile implements GraphFile {
   }
 
   async *items(kind: EntityKind): AsyncIterable<Item[]> {
+    let last: CsvRecord | undefined
     let headerIsToCome = !this.setting.options.header
     for await (const records of this.#records()) {
       if (headerIsToCome && records.shift()) headerIsToCome = false
+      last = records.at(-1) ?? last
       const wanted =
         this.holds.node && this.holds.edge ? records.filter((record) => this.#kindOf(record) === kind) : records
       yield wanted.map((record) => this.#widthProblem(record) ?? this.#item(record, kind))
     }
+    if (last?.fields.some((field) => /^((grand )?totals?|sum):?$/i.test(field ?? '')))
+      this.notes.add(`Line ${last.line} looks like a row of totals. It counts as data: delete it if it is none.`)
   }
 
   #records(): AsyncIterable<CsvRecord[]> {

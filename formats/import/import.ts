@@ -68,7 +68,7 @@ function settingOf({ kernel }: Replica, sources: readonly Source[], options: Imp
     labels: [...present.map(({ name }) => name), ...sources.flatMap(({ name }) => labelOfName(name) ?? [])],
     advance(progress) {
       if (options.signal?.aborted)
-        throw new WeftError('ABORTED', 'The import was stopped.', { cause: options.signal.reason })
+        throw new WeftError('ABORTED', 'Nothing was imported, as it was interrupted.', { cause: options.signal.reason })
       options.onProgress?.(progress)
     },
   }

@@ -82,3 +82,9 @@ test.each([
 ])('a file that holds no text is refused: %#', async (data, message) => {
   await expect(imported({ 'P.csv': data })).rejects.toMatchObject(failure('BAD_FILE', message))
 })
+
+test.each(['id,n', '~id,n:int'])('a row of totals under %s is pointed out', async (header) => {
+  expect((await imported({ 'P.csv': `${header}\na,1\nb,2\nTotal,3\n` })).notes).toMatch(
+    /Line 4 looks like a row of totals/,
+  )
+})
