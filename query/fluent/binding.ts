@@ -1,5 +1,6 @@
 import type { Value } from '../../core/values.ts'
-import type { Condition, Predicate } from './condition.ts'
+import type { PreparedStatement, QueryEngine } from '../engine.ts'
+import type { Condition } from './condition.ts'
 import type { Step } from './steps.ts'
 import { type Output, Translation } from './translation.ts'
 
@@ -7,38 +8,66 @@ type Token = string | number | boolean | undefined
 
 /** A node in the tree of the shapes that builders have had. A shape is a builder without its values. */
 class Shape {
-  readonly next = new Map<Token, Shape>()
-  text: string | undefined
+  statement: PreparedStatement | undefined
+  readonly #children = new Map<Token, Shape>()
+  // Most shapes go on in one way only, and comparing a token is faster than hashing it.
+  #lastToken: Token | null = null
+  #lastChild: Shape = this
+
+  child(token: Token, shapes: Shapes): Shape {
+    if (token === this.#lastToken) return this.#lastChild
+    let child = this.#children.get(token)
+    if (!child) {
+      child = new Shape()
+      this.#children.set(token, child)
+      shapes.count++
+    }
+    this.#lastToken = token
+    this.#lastChild = child
+    return child
+  }
 }
 
 /** Past this, the tree starts anew, so that builders made from data can't fill the memory. */
-const MAX_SHAPES = 20_000
+const MAX_SHAPES = 8000
 
-let root = new Shape()
-let shapeCount = 0
+/** The statements that builders have run on one graph. */
+export class Shapes {
+  count = 0
+  #root = new Shape()
+
+  constructor(readonly engine: QueryEngine) {}
+
+  get root(): Shape {
+    if (this.count > MAX_SHAPES) {
+      this.#root = new Shape()
+      this.count = 0
+    }
+    return this.#root
+  }
+}
 
 /**
- * Splits a builder into the text of its statement, and the values for one run. The text is looked up by shape:
- * writing and hashing it anew made a look-up by key take nearly three times as long as in Cypher.
+ * Splits a builder into a statement, and the values for one run. The statement is looked up by shape: writing and
+ * hashing its text anew made a look-up by key take nearly three times as long as in Cypher.
  */
 export class Binding {
-  readonly text: string
-  readonly params: Record<number, Value> = {}
-  readonly predicates: Record<number, Predicate> = {}
-  readonly #holders: (Step | Condition)[] = []
+  readonly statement: PreparedStatement
+  /** The steps and conditions that hold a value or a function. */
+  readonly holders: (Step | Condition)[] = []
+  /** The value of each. */
+  readonly params: Value[] = []
+  readonly #shapes: Shapes
   #shape: Shape
 
-  constructor(steps: readonly Step[], output: Output) {
-    if (shapeCount > MAX_SHAPES) {
-      root = new Shape()
-      shapeCount = 0
-    }
-    this.#shape = root
+  constructor(steps: readonly Step[], output: Output, shapes: Shapes) {
+    this.#shapes = shapes
+    this.#shape = shapes.root
     if (typeof output === 'string') this.#take(output)
     else this.#take('key').#take(output.key)
     for (const step of steps) this.#takeStep(step)
-    this.#shape.text ??= new Translation(steps, output, this.#holders).text
-    this.text = this.#shape.text
+    this.#shape.statement ??= shapes.engine.prepare(new Translation(steps, output, this.holders).text)
+    this.statement = this.#shape.statement
   }
 
   /** It must take all that `Translation` reads, and each list's length before its items. */
@@ -84,8 +113,7 @@ export class Binding {
       case 'labels':
         return this.#takeNames(condition.names)
       case 'predicate':
-        this.predicates[this.#holders.push(condition) - 1] = condition.predicate
-        return this
+        return this.#bind(condition, null)
     }
   }
 
@@ -96,18 +124,13 @@ export class Binding {
   }
 
   #take(token: Token): this {
-    let shape = this.#shape.next.get(token)
-    if (!shape) {
-      shape = new Shape()
-      this.#shape.next.set(token, shape)
-      shapeCount++
-    }
-    this.#shape = shape
+    this.#shape = this.#shape.child(token, this.#shapes)
     return this
   }
 
   #bind(holder: Step | Condition, value: Value): this {
-    this.params[this.#holders.push(holder) - 1] = value
+    this.holders.push(holder)
+    this.params.push(value)
     return this
   }
 }

@@ -39,44 +39,49 @@ const OPERATOR_NAMES = [...Object.keys(OPERANDS), 'exists', 'and', 'or', 'not']
 export function toCondition(filter: unknown, integers: Integers, depth = 0): Condition {
   if (typeof filter === 'function') return { kind: 'predicate', predicate: filter as Predicate }
   if (!isPlainObject(filter)) throw invalidArgument('A filter', 'an object or a function', filter)
-  return allOf(
-    filter,
-    depth,
-    (inner) => toCondition(inner, integers, depth + 1),
-    (key, test) => toPropertyCondition(key, test, integers, depth),
-  )
+  return allOf(filter, undefined, integers, depth)
 }
 
 function toPropertyCondition(key: string, test: unknown, integers: Integers, depth: number): Condition {
   checkName(key, "A filter's key")
+  if (typeof test === 'string') return { kind: 'compare', key, operator: 'eq', value: test }
   if (!isPlainObject(test)) return toComparison(key, 'eq', test, integers)
   if (Object.keys(test).length === 0) {
     throw new WeftError('INVALID_ARGUMENT', `The filter on ${quote(key)} is empty. Give it a value or an operator.`)
   }
-  return allOf(
-    test,
-    depth,
-    (inner) => toPropertyCondition(key, inner, integers, depth + 1),
-    (operator, operand) => toComparison(key, operator, operand, integers),
-  )
+  return allOf(test, key, integers, depth)
 }
 
-/** Reads `and`, `or` and `not`, which stand alike among keys and among operators. */
+/** The entries are keys, or the operators on `key`. Among both, `and`, `or` and `not` stand alike. */
 function allOf(
   entries: Record<string, unknown>,
+  key: string | undefined,
+  integers: Integers,
   depth: number,
-  nested: (inner: unknown) => Condition,
-  plain: (name: string, argument: unknown) => Condition,
 ): Condition {
   if (depth >= LIMITS.valueNesting) throw overLimit("A filter's nesting", 'valueNesting')
-  const operands = Object.keys(entries).map((name): Condition => {
-    const argument = entries[name]
-    if (name === 'not') return { kind: 'not', operand: nested(argument) }
-    if (name !== 'and' && name !== 'or') return plain(name, argument)
-    if (!Array.isArray(argument)) throw invalidArgument(`The operand of '${name}'`, 'an array', argument)
-    return { kind: name, operands: Array.from(argument, (inner) => nested(inner)) }
-  })
-  return operands.length === 1 ? operands[0] : { kind: 'and', operands }
+  const names = Object.keys(entries)
+  if (names.length === 1) return toEntry(names[0], entries[names[0]], key, integers, depth)
+  return { kind: 'and', operands: names.map((name) => toEntry(name, entries[name], key, integers, depth)) }
+}
+
+function toEntry(
+  name: string,
+  argument: unknown,
+  key: string | undefined,
+  integers: Integers,
+  depth: number,
+): Condition {
+  if (name !== 'and' && name !== 'or' && name !== 'not') {
+    return key === undefined
+      ? toPropertyCondition(name, argument, integers, depth)
+      : toComparison(key, name, argument, integers)
+  }
+  const nested = (inner: unknown) =>
+    key === undefined ? toCondition(inner, integers, depth + 1) : toPropertyCondition(key, inner, integers, depth + 1)
+  if (name === 'not') return { kind: name, operand: nested(argument) }
+  if (!Array.isArray(argument)) throw invalidArgument(`The operand of '${name}'`, 'an array', argument)
+  return { kind: name, operands: Array.from(argument, nested) }
 }
 
 function toComparison(key: string, name: string, operand: unknown, integers: Integers): Condition {

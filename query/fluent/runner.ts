@@ -4,15 +4,50 @@ import { assert, WeftError } from '../../core/errors.ts'
 import type { Graph, GraphAccess } from '../../materialize/graph.ts'
 import type { Slot } from '../../materialize/slots.ts'
 import { contextual } from '../cypher/functions/definition.ts'
+import { explain } from '../cypher/plan/explain.ts'
 import { QueryEngine } from '../engine.ts'
 import type { QueryContext } from '../execution.ts'
 import { EdgeRef, isQueryList, NodeRef, type QueryValue } from '../values/query-value.ts'
-import { Binding } from './binding.ts'
+import { Binding, Shapes } from './binding.ts'
+import type { Condition } from './condition.ts'
 import type { Step } from './steps.ts'
 import { type Output, PREDICATE_FUNCTION } from './translation.ts'
 
-interface BuilderContext extends QueryContext {
-  passes(predicate: number, entity: NodeRef | EdgeRef): boolean
+const NO_PARAMS = {}
+
+/** One run of a builder. */
+class BuilderContext implements QueryContext {
+  readonly params = NO_PARAMS
+  readonly integers: Integers
+  readonly timeMs = 0
+  readonly deadlineMs = Infinity
+  /** What a filter's function threw. */
+  failure: { thrown: unknown } | undefined
+
+  constructor(
+    private readonly runner: Runner,
+    readonly graph: Graph,
+    private readonly binding: Binding,
+  ) {
+    this.integers = runner.integers
+  }
+
+  writer(): never {
+    assert(false, 'a builder only to read')
+  }
+
+  passes(position: number, entity: NodeRef | EdgeRef): boolean {
+    const { predicate } = this.binding.holders[position] as Condition & { kind: 'predicate' }
+    try {
+      const verdict = predicate(this.runner.toEntity(entity, this.graph))
+      // The function may have read another view, which shows the graph in another state.
+      this.runner.access()
+      return toVerdict(verdict)
+    } catch (thrown) {
+      this.failure = { thrown }
+      throw thrown
+    }
+  }
 }
 
 const CALL_PREDICATE = contextual(
@@ -24,17 +59,17 @@ const CALL_PREDICATE = contextual(
   (context, position, entity) => (context as BuilderContext).passes(Number(position), entity),
 )
 
-// Apart from the replica's own, so that users' queries neither see the function above nor lose their cached plans.
-const engines = new WeakMap<Graph, QueryEngine>()
+// An engine apart from the replica's, so that users' queries neither see the function above nor lose their plans.
+const shapesByGraph = new WeakMap<Graph, Shapes>()
 
-function engineFor(graph: Graph): QueryEngine {
-  let engine = engines.get(graph)
-  if (!engine) {
-    engine = new QueryEngine()
-    engine.functions.add(CALL_PREDICATE)
-    engines.set(graph, engine)
+function shapesOf(graph: Graph): Shapes {
+  let shapes = shapesByGraph.get(graph)
+  if (!shapes) {
+    shapes = new Shapes(new QueryEngine())
+    shapes.engine.functions.add(CALL_PREDICATE)
+    shapesByGraph.set(graph, shapes)
   }
-  return engine
+  return shapes
 }
 
 /** Runs builders on one view of a graph, through the planner and operators that Cypher uses. */
@@ -46,13 +81,28 @@ export class Runner {
 
   /** Runs to the end, and gives each result in the form that `read` makes of it. */
   collect<T>(steps: readonly Step[], output: Output, read: (value: QueryValue, graph: Graph) => T): T[] {
-    const results: T[] = []
-    this.#run(new Binding(steps, output), '', (value, graph) => results.push(read(value, graph)))
-    return results
+    const graph = this.access()
+    const binding = new Binding(steps, output, shapesOf(graph))
+    const context = new BuilderContext(this, graph, binding)
+    const execution = binding.statement.startRaw(context, binding.params)
+    // Each result takes the place of its value, a step's worth at a time, so that the query sees the heap fill.
+    const results: unknown[] = execution.rows
+    try {
+      for (let taken = 0, done = false; !done; ) {
+        done = execution.step() === 'done'
+        for (; taken < results.length; taken++) results[taken] = read(results[taken] as QueryValue, graph)
+      }
+    } catch (error) {
+      // The program gets its own error back, not one that points into a statement that it never wrote.
+      throw context.failure ? context.failure.thrown : error
+    }
+    return results as T[]
   }
 
   explain(steps: readonly Step[]): string {
-    return this.#run(new Binding(steps, 'entity'), 'EXPLAIN ', () => {}) ?? ''
+    const graph = this.access()
+    const { statement } = new Binding(steps, 'entity', shapesOf(graph))
+    return explain(statement.planFor(graph).plan)
   }
 
   toEntity(entity: QueryValue, graph: Graph): Node | Edge {
@@ -82,46 +132,6 @@ export class Runner {
     }
     return pathOf(graph, nodes, edges, this.integers)
   }
-
-  /** Returns the plan, if the statement asks for it. */
-  #run(binding: Binding, prefix: string, take: (value: QueryValue, graph: Graph) => void): string | undefined {
-    const graph = this.access()
-    let failure: { thrown: unknown } | undefined
-    const context: BuilderContext = {
-      graph,
-      params: binding.params,
-      integers: this.integers,
-      timeMs: 0,
-      deadlineMs: Infinity,
-      writer: refuseWriting,
-      passes: (position, entity) => {
-        try {
-          const verdict = binding.predicates[position](this.toEntity(entity, graph))
-          // The function may have read another view, which shows the graph in another state.
-          this.access()
-          return toVerdict(verdict)
-        } catch (thrown) {
-          failure = { thrown }
-          throw thrown
-        }
-      },
-    }
-    const execution = engineFor(graph)
-      .prepare(prefix + binding.text)
-      .startRaw(context)
-    try {
-      for (;;) {
-        const step = execution.step()
-        for (const row of execution.rows) take(row[0], graph)
-        if (step === 'done') break
-        execution.rows.length = 0
-      }
-    } catch (error) {
-      // The program gets its own error back, not one that points into a statement that it never wrote.
-      throw failure ? failure.thrown : error
-    }
-    return execution.plan
-  }
 }
 
 export function pathOf(graph: Graph, nodes: readonly Slot[], edges: readonly Slot[], integers: Integers): Path {
@@ -141,8 +151,4 @@ function toVerdict(result: unknown): boolean {
     'INVALID_ARGUMENT',
     "A filter's function returned a promise, but builders don't wait. Drop its async.",
   )
-}
-
-function refuseWriting(): never {
-  assert(false, 'a builder only to read')
 }

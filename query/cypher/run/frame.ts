@@ -19,12 +19,10 @@ export type Loader = (request: LoadRequest) => AsyncIterable<unknown>
 /** All that belongs to one run of a statement. */
 export interface Run {
   readonly context: QueryContext
-  /** In the order of the statement's `parameters`. */
+  /** At the positions that the compiler's `parameters` gives. */
   readonly params: readonly QueryValue[]
   readonly stats: QueryStats
   readonly rows: unknown[]
-  /** Whether rows are arrays of values as the engine holds them, instead of objects for a program. */
-  readonly raw: boolean
   readonly loader: Loader | undefined
   warn(message: string): void
 }

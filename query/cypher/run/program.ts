@@ -50,10 +50,12 @@ export class Program implements Compiler {
     { plan, variableCount }: StatementPlan,
     graph: Graph,
     readonly functions: FunctionRegistry,
+    /** See `startRaw`. */
+    private readonly raw: boolean,
   ) {
     this.frame = new Frame(graph, variableCount)
     this.writes = statement.writes
-    this.parameters = new Map(Array.from(statement.parameters.keys(), (name, i) => [name, i]))
+    this.parameters = new Map(Array.from(statement.parameters.keys(), (name, i) => [name, raw ? Number(name) : i]))
     this.rowCounts = statement.mode === 'profile' ? new Map() : undefined
     this.main = this.pipeline(plan, plan.at(-1)?.kind === 'output' ? undefined : () => false)
   }
@@ -195,20 +197,23 @@ export class Program implements Compiler {
     const { frame } = this
     const { columns } = this.statement
     const operands = variables.map((variable) => compileOperand(read(variable), this))
+    if (this.raw) {
+      return () => {
+        frame.run.rows.push(operands[0].get())
+        return false
+      }
+    }
     // Copying a row that has the right keys is faster than adding them one by one.
     const blank: Row = {}
     for (const column of columns) setOwn<unknown>(blank, column, null)
     return () => {
-      const { rows, raw, context } = frame.run
-      if (raw) rows.push(operands.map((operand) => operand.get()))
-      else {
-        const row = { ...blank }
-        for (let i = 0; i < columns.length; i++) {
-          const value = operands[i].get()
-          row[columns[i]] = typeof value === 'string' ? value : toProgram(value, frame.graph, context.integers)
-        }
-        rows.push(row)
+      const { rows, context } = frame.run
+      const row = { ...blank }
+      for (let i = 0; i < columns.length; i++) {
+        const value = operands[i].get()
+        row[columns[i]] = typeof value === 'string' ? value : toProgram(value, frame.graph, context.integers)
       }
+      rows.push(row)
       return false
     }
   }

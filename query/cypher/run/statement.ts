@@ -22,8 +22,8 @@ export interface Environment {
   readonly loader: Loader | undefined
 }
 
-/** A run whose rows are arrays of values as the engine holds them. */
-export type RawExecution = Omit<Execution, 'rows'> & { readonly rows: QueryValue[][] }
+/** A run whose rows are the values of its one column, as the engine holds them. */
+export type RawExecution = Omit<Execution, 'rows'> & { readonly rows: QueryValue[] }
 
 /** A statement's plan for one graph. */
 interface Planned extends StatementPlan {
@@ -52,12 +52,12 @@ export class PreparedStatement implements PreparedQuery {
   }
 
   start(context: QueryContext): Execution {
-    return new StatementRun<Row>(this, context, false)
+    return new StatementRun<Row>(this, context)
   }
 
-  /** As `start`, but each parameter must be a `QueryValue` already. */
-  startRaw(context: QueryContext): RawExecution {
-    return new StatementRun<QueryValue[]>(this, context, true)
+  /** For a statement that is never started otherwise. Its parameters are `$0`, `$1` and so on, and need no converting. */
+  startRaw(context: QueryContext, params: QueryValue[]): RawExecution {
+    return new StatementRun<QueryValue>(this, context, params)
   }
 
   planFor(graph: Graph): Planned {
@@ -75,7 +75,7 @@ class StatementRun<R> implements Run, Budget {
   readonly columns: string[]
   readonly rows: R[] = []
   readonly warnings: string[] = []
-  readonly params: QueryValue[] = []
+  readonly params: QueryValue[]
   readonly stats: QueryStats = {
     nodesCreated: 0,
     nodesDeleted: 0,
@@ -93,11 +93,12 @@ class StatementRun<R> implements Run, Budget {
   constructor(
     private readonly prepared: PreparedStatement,
     readonly context: QueryContext,
-    readonly raw: boolean,
+    private readonly rawParams?: QueryValue[],
   ) {
     this.columns = prepared.statement.columns.slice()
+    this.params = rawParams ?? []
     // Copied now, so that the program may change what it passed while the query waits for its turn.
-    if (prepared.statement.mode !== 'explain') this.#guarded(() => this.#readParameters())
+    if (!rawParams && prepared.statement.mode !== 'explain') this.#guarded(() => this.#readParameters())
   }
 
   get loader(): Loader | undefined {
@@ -136,7 +137,7 @@ class StatementRun<R> implements Run, Budget {
         throw compileError('ParameterMissing', 'MissingParameter', `The parameter $${name} has no value.${hint}`, at)
       }
       try {
-        this.params.push(this.raw ? (params[name] as QueryValue) : fromProgram(params[name], graph, integers))
+        this.params.push(fromProgram(params[name], graph, integers))
       } catch (error) {
         throw pointAt(error, at)
       }
@@ -167,7 +168,8 @@ class StatementRun<R> implements Run, Budget {
       this.plan = explain(planned.plan)
       return undefined
     }
-    const program = planned.idle ?? new Program(statement, planned, graph, environment.functions)
+    const program =
+      planned.idle ?? new Program(statement, planned, graph, environment.functions, this.rawParams !== undefined)
     planned.idle = undefined
     this.#planned = planned
     this.#program = program
