@@ -40,8 +40,8 @@ export function writeMarker(path: string, marker: Marker): Promise<void> {
 }
 
 /** Undefined if the file is missing or holds no key. */
-export async function readKey(path: string): Promise<Identity | undefined> {
-  const text = await readIfThere(join(path, KEY_FILE))
+export function readKey(path: string): Identity | undefined {
+  const text = readIfThere(join(path, KEY_FILE))
   return (text && Identity.fromText(text.toString())) || undefined
 }
 

@@ -48,11 +48,7 @@ export class FolderStore extends LevelStore {
 /** With `mustExist`, LevelDB's files must be whole. Without, it starts afresh if need be. */
 export function openLevel(path: string, mustExist: boolean): Promise<FolderStore> {
   return claiming(path, async (place) => {
-    const fault = mustExist ? await faultIn(join(path, LEVEL_FOLDER)) : undefined
-    if (fault !== undefined) {
-      await probeLock(place, path)
-      throw damaged(fault)
-    }
+    if (mustExist) await checkFiles(place, path)
     const level = await open(place, path, { createIfMissing: !mustExist })
     return new FolderStore(level, place, await WitnessFile.read(join(place, WITNESS_FILE)))
   })
@@ -75,6 +71,15 @@ async function claiming<T>(path: string, work: (place: string) => Promise<T>): P
     openPaths.delete(place)
     throw error
   })
+}
+
+async function checkFiles(place: string, path: string): Promise<void> {
+  await probeLock(place, path)
+  const fault = await faultIn(join(path, LEVEL_FOLDER))
+  if (fault === undefined) return
+  // Another process may have opened it meanwhile.
+  await probeLock(place, path)
+  throw damaged(fault)
 }
 
 /** No database meets both options, and LevelDB looks at them just after it has taken its lock. */

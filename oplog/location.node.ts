@@ -84,7 +84,7 @@ async function prepareFolder(path: string, { create, origin }: HomeRequest): Pro
 async function loadIdentity(path: string, finished: boolean, given: Identity | undefined): Promise<Identity> {
   const file = join(path, KEY_FILE)
   if (finished || (!given && existsSync(file))) {
-    const stored = await readKey(path)
+    const stored = readKey(path)
     if (stored) return stored
     const remedy = 'Put a backup of the key back with `weft identity import`, or let `weft repair` make a new key.'
     throw new WeftError('DAMAGED', `The key file '${file}' is missing or holds no key. ${remedy}`)

@@ -48,6 +48,15 @@ export function readRemains(path: string, keys: readonly string[]): Promise<Rema
   return inFolder(path, 'repaired', salvage(path, keys))
 }
 
+/** The segments in a store that can't be opened, by key, as far as their checksums hold. */
+export function readSegmentsLeft(path: string): Promise<Map<string, Uint8Array>> {
+  return inFolder(path, 'read', salvageValues(join(path, LEVEL_FOLDER), isSegmentKey))
+}
+
+function isSegmentKey(key: string): boolean {
+  return key.startsWith('segment/')
+}
+
 async function inspect(path: string): Promise<boolean> {
   await checkRepairable(path)
   return hasBadTable(join(path, LEVEL_FOLDER))
@@ -73,7 +82,7 @@ async function moveAside(path: string): Promise<void> {
   // Then the store is what an earlier try had rebuilt so far.
   if (existsSync(moved)) return removeStore(path)
   await mkdir(join(path, copy), { recursive: true })
-  for (const name of [...((await readKey(path)) ? [] : [KEY_FILE]), WITNESS_FILE, LEVEL_FOLDER])
+  for (const name of [...(readKey(path) ? [] : [KEY_FILE]), WITNESS_FILE, LEVEL_FOLDER])
     if (existsSync(join(path, name))) await rename(join(path, name), join(path, copy, name))
   await mkdir(moved, { recursive: true })
 }
@@ -85,7 +94,7 @@ async function salvage(path: string, keys: readonly string[]): Promise<Remains> 
     .sort()
     .reverse()
   const remains: Remains = { copy: copies[0], segments: [], extents: [], values: new Map() }
-  const wanted = (key: string) => key.startsWith('segment/') || keys.includes(key)
+  const wanted = (key: string) => isSegmentKey(key) || keys.includes(key)
   for (const copy of copies) {
     const { extent } = await WitnessFile.read(join(copy, WITNESS_FILE))
     if (extent) remains.extents.push(extent)

@@ -1,13 +1,13 @@
 import { withBundleFile } from '#files'
-import { openLocation } from '#location'
+import { loadRecovery } from '#location'
 import { HASH_PREFIX } from '../audit/hash-prefix.ts'
 import { type Verification, verifySegments, verifyStore } from '../audit/verify.ts'
 import { verifyFragment } from '../audit/verify-fragment.ts'
 import { checkOptions, invalidArgument } from '../core/arguments.ts'
 import { WeftError } from '../core/errors.ts'
 import type { Hash } from '../core/ops.ts'
-import { Identity } from '../core/signature.ts'
 import { digestOf } from '../materialize/digest.ts'
+import { MemoryStore } from '../oplog/store.ts'
 import { sourceInMemory } from '../sync/bundle.ts'
 import { type BundleSource, readBundle } from '../sync/bundle-format.ts'
 import type { Kernel } from './kernel.ts'
@@ -36,16 +36,14 @@ export async function verify(kernel: Kernel, options: VerifyOptions): Promise<Ve
   return verifyStore(log.store, { expect, nowMs: kernel.now(), live }).finally(() => kernel.checkOpen())
 }
 
-/** For a replica that `damage` keeps from opening: finds the first bad segment, if the store can be read at all. */
+/** For a replica that `damage` keeps from opening: finds the first bad segment in its files. */
 export async function verifyDamaged(path: string, damage: WeftError, options: VerifyOptions): Promise<Verification> {
   const expect = expectedIn(options)
-  // With a key of its own, so that it needs no key file.
-  const request = { origin: 'init', create: 'never', mustBeNew: false, identity: new Identity() } as const
-  const home = await openLocation(path, request).catch(() => undefined)
-  const found = home && (await verifyStore(home.store, { expect, nowMs: Date.now() }).finally(() => home.store.close()))
-  if (found?.problems.some(({ segment }) => segment !== null)) return found
-  const failed = failure(damage)
-  return { ...failed, ...found, ok: false, problems: failed.problems.concat(found?.problems ?? []) }
+  const store = new MemoryStore()
+  await store.write([...(await (await loadRecovery()).readSegmentsLeft(path))])
+  const found = await verifyStore(store, { expect, nowMs: Date.now() })
+  if (found.problems.some(({ segment }) => segment !== null)) return found
+  return { ...found, ok: false, digest: null, problems: failure(damage).problems.concat(found.problems) }
 }
 
 /**

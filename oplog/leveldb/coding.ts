@@ -35,26 +35,31 @@ export class Cursor {
 
 export const CHECKSUM_BYTES = 4
 
-// Table k gives the effect of a byte that k more bytes follow, so that a step can take four.
-const TABLES = new Int32Array(4 * 256)
+// Table k gives the effect of a byte that k more bytes follow, so that a step can take eight.
+const TABLES = new Int32Array(8 * 256)
 for (let i = 0; i < TABLES.length; i++) {
   let crc = i < 256 ? i : TABLES[i - 256]
   for (let bit = 0; bit < 8; bit++) crc = (crc >>> 1) ^ (crc & 1 ? 0x82f63b78 : 0)
   TABLES[i] = crc
 }
 
+function effectOf(word: number, following: number): number {
+  const base = following << 8
+  return (
+    TABLES[base + 768 + (word & 255)] ^
+    TABLES[base + 512 + ((word >>> 8) & 255)] ^
+    TABLES[base + 256 + ((word >>> 16) & 255)] ^
+    TABLES[base + (word >>> 24)]
+  )
+}
+
 /** With `before`, goes on from the CRC of the bytes that came earlier. */
 export function crc32c(bytes: Uint8Array, start: number, end: number, before = 0): number {
   let crc = ~before
   let at = start
-  for (; at + 4 <= end; at += 4) {
-    crc ^= bytes[at] | (bytes[at + 1] << 8) | (bytes[at + 2] << 16) | (bytes[at + 3] << 24)
-    crc =
-      TABLES[768 + (crc & 255)] ^
-      TABLES[512 + ((crc >>> 8) & 255)] ^
-      TABLES[256 + ((crc >>> 16) & 255)] ^
-      TABLES[crc >>> 24]
-  }
+  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length)
+  for (; at + 8 <= end; at += 8)
+    crc = effectOf(crc ^ view.getInt32(at, true), 4) ^ effectOf(view.getInt32(at + 4, true), 0)
   for (; at < end; at++) crc = TABLES[(crc ^ bytes[at]) & 255] ^ (crc >>> 8)
   return ~crc >>> 0
 }

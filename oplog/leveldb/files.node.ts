@@ -1,21 +1,24 @@
-import { readdir, readFile } from 'node:fs/promises'
+import { readdirSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
+import { platform } from '#platform'
 import { Cursor } from './coding.ts'
 import { contentOf, type RecordSpan, recordsIn } from './records.ts'
+import { hasBadBlock } from './tables.ts'
 
 /** A batch starts with its sequence number and its count of entries. */
 const BATCH_HEADER_BYTES = 12
 /** Enough of a record to hold its first key, even where a block ends in between. */
 const OPENING_BYTES = 64
 const LOG_NUMBER_TAG = 2
+const LARGE_TABLE_BYTES = 1 << 20
 
 const CACHE_KEY = /^(?:page\/|checkpoint$)/
 const PRECIOUS_KEY = /segment\/|local\//
 
 /**
  * What is wrong with the files that LevelDB would pass over in silence, if anything. To be asked before it opens them:
- * it drops a damaged record along with its neighbours, deletes tables that a cut manifest no longer lists, and then
- * deletes the evidence.
+ * it drops a damaged record along with its neighbours, and deletes tables that a cut manifest no longer lists. It also
+ * reads tables unchecked, and a bad byte there can fail an assertion, which ends the process.
  */
 export async function faultIn(folder: string): Promise<string | undefined> {
   const fault = await findFault(folder)
@@ -25,11 +28,11 @@ export async function faultIn(folder: string): Promise<string | undefined> {
 
 async function findFault(folder: string): Promise<string | undefined> {
   const named = (name: string) => `'${join(folder, name)}'`
-  const current = await readIfThere(join(folder, 'CURRENT'))
+  const current = readIfThere(join(folder, 'CURRENT'))
   if (!current) return `${named('CURRENT')} is missing`
   const [, manifestName] = /^(MANIFEST-\d+)\n$/.exec(current.toString()) ?? []
   if (!manifestName) return `${named('CURRENT')} names no manifest`
-  const manifest = await readIfThere(join(folder, manifestName))
+  const manifest = readIfThere(join(folder, manifestName))
   if (!manifest) return `${named(manifestName)} is missing`
 
   // The tables hold all that came before this log.
@@ -39,23 +42,33 @@ async function findFault(folder: string): Promise<string | undefined> {
     const edit = openingOf(manifest, record)
     if (edit.varint() === LOG_NUMBER_TAG) firstLog = edit.varint()
   }
-  const logs = (await readdir(folder)).filter((name) => /^\d+\.log$/.test(name) && numberOf(name) >= firstLog)
+  const names = readdirSync(folder)
+  const logs = names.filter((name) => /^\d+\.log$/.test(name) && numberOf(name) >= firstLog)
   if (!logs.some((name) => numberOf(name) === firstLog))
     return `${named(manifestName)} has lost its end, or log file ${firstLog} beside it is missing`
   for (const name of logs) {
-    const log = (await readIfThere(join(folder, name))) ?? Buffer.alloc(0)
+    const log = readIfThere(join(folder, name)) ?? Buffer.alloc(0)
     for (const record of recordsIn(log))
       if (!record.sound && !holdsOnlyCache(log, record))
         return `${named(name)} has a bad record at byte ${record.start}`
   }
+  for (const name of names.filter((each) => each.endsWith('.ldb'))) {
+    const table = readIfThere(join(folder, name))
+    if (table && hasBadBlock(table, isCacheKey)) return `${named(name)} has a bad block`
+    if (table && table.length > LARGE_TABLE_BYTES) await platform.nextTurn()
+  }
   return undefined
 }
 
-/** LevelDB may drop a piece of a checkpoint, which is then rebuilt. */
+/** A piece of a checkpoint may be lost, since that is then rebuilt. */
+function isCacheKey(key: Uint8Array): boolean {
+  return CACHE_KEY.test(keyText(key))
+}
+
 function holdsOnlyCache(log: Uint8Array, span: RecordSpan): boolean {
   const dropped = contentOf(log, span.start, span.end + OPENING_BYTES)
   const [key] = firstEntry(dropped)
-  return CACHE_KEY.test(keyText(key)) && !PRECIOUS_KEY.test(keyText(dropped))
+  return isCacheKey(key) && !PRECIOUS_KEY.test(keyText(dropped))
 }
 
 function openingOf(file: Uint8Array, { start }: RecordSpan): Cursor {
@@ -77,6 +90,12 @@ function numberOf(name: string): number {
   return Number.parseInt(name, 10)
 }
 
-export function readIfThere(file: string): Promise<Buffer | undefined> {
-  return readFile(file).catch((error) => (error.code === 'ENOENT' ? undefined : Promise.reject(error)))
+/** Synchronous, since most of the files are so small that the thread pool would cost more than the reading. */
+export function readIfThere(file: string): Buffer | undefined {
+  try {
+    return readFileSync(file)
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code !== 'ENOENT') throw error
+    return undefined
+  }
 }

@@ -27,7 +27,7 @@ export async function salvageValues(
   return values
 }
 
-/** LevelDB doesn't check a table's checksums when it reads. */
+/** Also where only a checkpoint is harmed: LevelDB may fail on that block when it next merges its tables. */
 export async function hasBadTable(folder: string): Promise<boolean> {
   for await (const [, file] of filesIn(folder, /\.ldb$/)) if (hasBadBlock(file)) return true
   return false

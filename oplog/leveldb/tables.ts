@@ -1,4 +1,4 @@
-import { concatBytes } from '../../core/bytes.ts'
+import { concatBytes, equalBytes } from '../../core/bytes.ts'
 import { CHECKSUM_BYTES, Cursor, crc32c, holdsCrc } from './coding.ts'
 import { unsnap } from './snappy.ts'
 
@@ -11,6 +11,7 @@ const PLAIN = 0
 const SNAPPY = 1
 /** What follows each key: its sequence number, and whether it was put or deleted. */
 const KEY_SUFFIX_BYTES = 8
+const SHORT_TRAILER = Uint8Array.of(0, 0, 0, 0, 1, 0, 0, 0)
 
 type Entry = readonly [key: Uint8Array, value: Uint8Array]
 
@@ -19,17 +20,21 @@ interface Block {
   readonly end: number
 }
 
-/** Whether a block fails its checksum. A table with no footer may just be one that a crash has left half written. */
-export function hasBadBlock(file: Uint8Array): boolean {
+/**
+ * Whether a block fails its checksum, but for one that is still well formed, and holds only keys that `mayLose` accepts.
+ * A table with no footer passes: a crash may have left it half written, and LevelDB refuses it if it is in use.
+ */
+export function hasBadBlock(file: Uint8Array, mayLose: (key: Uint8Array) => boolean = () => false): boolean {
   if (!MAGIC.every((byte, i) => file.at(i - MAGIC.length) === byte)) return false
-  return !listedBlocks(file)?.every((block) => isSound(file, block))
+  return !listedBlocks(file)?.every((block) => isSound(file, block) || keysOf(unpacked(file, block))?.every(mayLose))
 }
 
 /** All that looks like an entry, in damaged blocks too. The caller must check each one. */
 export function* entriesInTable(file: Uint8Array): Generator<Entry> {
   for (const block of listedBlocks(file) ?? blocksByChecksum(file)) {
     for (const packing of isSound(file, block) ? [file[block.end]] : [PLAIN, SNAPPY]) {
-      for (const [key, value] of entriesIn(file, block, packing)) yield [key.subarray(0, -KEY_SUFFIX_BYTES), value]
+      for (const [key, value] of entriesIn(unpacked(file, block, packing)))
+        yield [key.subarray(0, -KEY_SUFFIX_BYTES), value]
     }
   }
 }
@@ -39,7 +44,9 @@ function listedBlocks(file: Uint8Array): Block[] | undefined {
   const footer = new Cursor(file.subarray(-FOOTER_BYTES))
   const lists = [readPlace(footer), readPlace(footer)]
   if (!lists.every((list) => isSound(file, list))) return undefined
-  return lists.flatMap((list) => Array.from(entriesIn(file, list), ([, place]) => readPlace(new Cursor(place))))
+  return lists.flatMap((list) =>
+    Array.from(entriesIn(unpacked(file, list)), ([, place]) => readPlace(new Cursor(place))),
+  )
 }
 
 /** With no list, a block ends where the bytes so far are followed by their checksum. It gets as far as the damage. */
@@ -63,15 +70,29 @@ function isSound(file: Uint8Array, { start, end }: Block): boolean {
   return end + CHECKSUM_BYTES < file.length && holdsCrc(file, end + 1, crc32c(file, start, end + 1))
 }
 
+function unpacked(file: Uint8Array, { start, end }: Block, packing = file[end]): Uint8Array {
+  return packing === SNAPPY ? unsnap(file.subarray(start, end)) : file.subarray(start, end)
+}
+
+/** Undefined unless the entries fill the block exactly, up to the trailer that a block of 16 or fewer has. */
+function keysOf(block: Uint8Array): Uint8Array[] | undefined {
+  const entries = [...entriesIn(block)]
+  const last = entries.at(-1)?.[1]
+  const rest = last && block.subarray(last.byteOffset - block.byteOffset + last.length)
+  return rest && equalBytes(rest, SHORT_TRAILER)
+    ? entries.map(([key]) => key.subarray(0, -KEY_SUFFIX_BYTES))
+    : undefined
+}
+
 /** Each key is stored as how much it shares with the one before, and the rest. */
-function* entriesIn(file: Uint8Array, { start, end }: Block, packing = file[end]): Generator<Entry> {
-  const block = packing === SNAPPY ? unsnap(file.subarray(start, end)) : file.subarray(start, end)
+function* entriesIn(block: Uint8Array): Generator<Entry> {
   // After the entries come some of their offsets, and the count of those.
   const trailerBytes = 4 * (new Cursor(block.subarray(-4)).fixed(4) + 1)
   const from = new Cursor(trailerBytes <= block.length ? block.subarray(0, -trailerBytes) : block)
   for (let key: Uint8Array = new Uint8Array(0); !from.ended; ) {
     const [shared, own, valueBytes] = [from.varint(), from.varint(), from.varint()]
-    key = concatBytes([key.subarray(0, shared), from.take(own)])
+    if (shared > key.length || from.at + own + valueBytes > from.bytes.length) return
+    key = shared === 0 ? from.take(own) : concatBytes([key.subarray(0, shared), from.take(own)])
     yield [key, from.take(valueBytes)]
   }
 }

@@ -1,9 +1,11 @@
+import { randomBytes } from 'node:crypto'
 import { appendFileSync, cpSync, mkdtempSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { afterAll, expect, test, vi } from 'vitest'
 import { open } from '../../index.ts'
 import { crc32c } from '../../oplog/leveldb/coding.ts'
+import { hasBadBlock } from '../../oplog/leveldb/tables.ts'
 import { add, failure, scratchFolder } from '../support/replicas.ts'
 import { damageAndRepair, filesOf, HARMS, makeSpecimens } from './damage.js'
 
@@ -74,6 +76,33 @@ test('a flip in a checkpoint is no damage: the graph is rebuilt from the log', a
   flipAt(file, (bytes) => bytes.lastIndexOf('checkpoint') + 12)
   await using db = await open(path)
   expect(await db.digest()).toBe(specimens.whole.digest)
+})
+
+test('a flip in a checkpoint that lies in a table is no damage either', async () => {
+  const path = scratchFolder()
+  const noise = randomBytes(20_000).toString('base64')
+  const db = await open(path)
+  await add(db, 'ada', { noise })
+  await db.kernel.checkpointer.write()
+  await db.close()
+  await (await open(path)).close()
+  // The segment is deflated, so the text shows only in the checkpoint. Snappy can't pack it.
+  const table = join(
+    path,
+    filesOf(path).find((name) => name.endsWith('.ldb')),
+  )
+  flipAt(table, (bytes) => bytes.indexOf(noise.slice(9000, 9010)))
+  expect(hasBadBlock(readFileSync(table))).toBe(true)
+  await using again = await open(path)
+  expect(again.graph.node('ada').properties).toEqual({ noise })
+})
+
+test('a flip anywhere in a table is refused before LevelDB can fail an assertion on it', async () => {
+  const { file } = copyOf('closed', /\.ldb$/)
+  const table = readFileSync(file)
+  expect(hasBadBlock(table)).toBe(false)
+  // The footer is the last 48 bytes.
+  for (let at = 0; at < table.length - 48; at += 7) expect(hasBadBlock(table.with(at, table[at] ^ 0x20))).toBe(true)
 })
 
 test('a manifest that has lost its last edit is refused before LevelDB deletes the newest table', async () => {

@@ -66,7 +66,7 @@ test.each(
   Object.keys(WORKLOADS).flatMap((name) =>
     (['once', 'after doing it', 'from then on'] as const).map((mode) => [name, mode]),
   ),
-)('%s lose nothing, whichever operation of the store fails (%s)', async (name, mode: Mode) => {
+)('in %s, nothing is lost whichever operation of the store fails (%s)', async (name, mode: Mode) => {
   const source = await open()
   await writeBatch(source, 'cloned', 2)
   let errors = 0

@@ -127,6 +127,18 @@ test('a repair leaves alone what is sound, open, or no replica', async () => {
   expect([readdirSync(path), readdirSync(cwd)]).toEqual([names, ['hq', 'laptop']])
 })
 
+test('verify names the first bad segment of a replica that no longer opens', async () => {
+  const { cwd, flipAfter } = await replicas()
+  flipAfter('node-10')
+  const { status, stdout } = await weft(cwd, ['-d', 'laptop', 'verify', '--format', 'json'])
+  const { commits, heads, problems } = JSON.parse(stdout)
+  expect([status, commits, problems[0].message]).toEqual([
+    1,
+    12,
+    expect.stringContaining(`after commit ${heads[0].slice(0, 12)}`),
+  ])
+})
+
 test('the commands point to repair, which warns until the history is whole again', async () => {
   const { cwd, file } = await replicas(true)
   const run = (...argv: string[]) => weft(cwd, ['-d', 'laptop', ...argv])
