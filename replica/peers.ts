@@ -12,7 +12,7 @@ import { pipe } from '../sync/pipe.ts'
 import { call } from '../sync/protocol.ts'
 import type { Transport } from '../sync/transport.ts'
 import { isServerUrl, readServerUrl, socketTransport } from '../sync/websocket.ts'
-import { answerPeer } from './answer.ts'
+import { answerNeighbor } from './answer.ts'
 import { holds, mayGrant } from './invite.ts'
 import { Kernel } from './kernel.ts'
 import { grant } from './members.ts'
@@ -95,7 +95,9 @@ function inProcess(other: Kernel, newcomer: Newcomer | undefined): Transport {
     if (newcomer) await welcome(other, log.identity.key, newcomer)
     const terms = { trusted: newcomer !== undefined }
     const [near, far] = pipe()
-    const answering = withRun(other, {}, (own) => answerPeer(other, far, { ...own, heartbeatMs: Infinity }, terms))
+    const answering = withRun(other, {}, (own) =>
+      answerNeighbor(other, host.home.place, far, { ...own, heartbeatMs: Infinity }, terms),
+    )
     const calling = call(host, near, { ...run, heartbeatMs: Infinity }, terms)
     const [answered, called] = await Promise.allSettled([answering.finally(() => far.close()), calling])
     if (called.status === 'fulfilled') return called.value

@@ -32,7 +32,8 @@ function throughHolder(folder: string, absent: WeftError, newcomer?: Newcomer): 
     const notice = await readNotice(folder)
     if (!notice) throw absent
     const wishes = newcomer && JSON.stringify({ key: host.log.identity.key, name: newcomer.name, role: newcomer.role })
-    const url = `ws://holder${PEER_PATH}${wishes ? `?newcomer=${encodeURIComponent(wishes)}` : ''}`
+    const { place } = host.home
+    const url = `ws://holder${PEER_PATH}?${new URLSearchParams({ ...(place && { place }), ...(wishes && { newcomer: wishes }) })}`
     const channel = await dial(url, run.signal, reaching(notice)).catch(() => {
       throw run.signal.reason ?? absent
     })

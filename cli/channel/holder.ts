@@ -6,7 +6,7 @@ import { type WebSocket, WebSocketServer } from 'ws'
 import { platform } from '#platform'
 import { toUtf8 } from '../../core/bytes.ts'
 import { messageOf } from '../../core/errors.ts'
-import { answerPeer } from '../../replica/answer.ts'
+import { answerNeighbor } from '../../replica/answer.ts'
 import { welcome } from '../../replica/peers.ts'
 import type { Replica } from '../../replica/replica.ts'
 import { withRun } from '../../replica/sync-run.ts'
@@ -93,7 +93,7 @@ class Holder {
     if (!timingSafeEqual(given, expected)) return void socket.destroy()
     const { pathname, searchParams } = new URL(request.url ?? '', 'ws://holder')
     this.#sockets.handleUpgrade(request, socket, head, (opened) => {
-      if (pathname === PEER_PATH) void this.#answer(db, opened, searchParams.get('newcomer'))
+      if (pathname === PEER_PATH) void this.#answer(db, opened, searchParams)
       else void this.#run(db, new Guest(opened))
     })
   }
@@ -109,13 +109,14 @@ class Holder {
   }
 
   /** For a command on another replica that names this folder as its peer, or as the source of a clone. */
-  async #answer({ kernel }: Replica, socket: WebSocket, newcomer: string | null): Promise<void> {
+  async #answer({ kernel }: Replica, socket: WebSocket, query: URLSearchParams): Promise<void> {
+    const newcomer = query.get('newcomer')
     const channel = channelOf(socket)
     try {
       await withRun(kernel, { signal: this.#stopping.signal }, async (run) => {
         const { key, ...wishes } = JSON.parse(newcomer ?? '{}')
         if (newcomer) await welcome(kernel, key, wishes)
-        await answerPeer(kernel, channel, run, { trusted: newcomer !== null })
+        await answerNeighbor(kernel, query.get('place') ?? undefined, channel, run, { trusted: newcomer !== null })
       })
     } catch (error) {
       refuse(channel, asWeftError(error))

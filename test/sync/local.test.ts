@@ -134,6 +134,19 @@ describe('sync', () => {
     expect(await db.peers()).toMatchObject([{ unsent: 0 }])
   })
 
+  test('the side that was called notes the sync too, if it knows the caller', async () => {
+    const [first, second] = [scratchFolder(), scratchFolder()]
+    const a = await open(first)
+    const b = await clone(a, second)
+    await add(a, 'a')
+    await add(b, 'b')
+    await b.close()
+    await a.sync(second)
+    const again = await open(second)
+    expect(await again.peers()).toMatchObject([{ unsent: 0 }])
+    await Promise.all([a.close(), again.close()])
+  })
+
   test.each(['caller', 'answerer'])('closing the %s midway ends the sync, and keeps what had arrived', async (side) => {
     const path = join(scratchFolder(), 'copy')
     const owner = await open()
