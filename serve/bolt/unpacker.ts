@@ -13,6 +13,8 @@ const MAX_DEPTH = LIMITS.valueNesting + 3
  * Throws MALFORMED or LIMIT_EXCEEDED.
  */
 export function unpack(bytes: Buffer, valueFor: (structure: Structure) => unknown): Structure {
+  // One that may hold too many values is counted first, or they could fill the heap before it is refused.
+  if (bytes.length > LIMITS.boltItems) new Unpacker(bytes, () => null, false).value(0)
   const unpacker = new Unpacker(bytes, valueFor)
   const message = unpacker.value(0)
   if (message instanceof Structure && unpacker.position === bytes.length) return message
@@ -26,6 +28,8 @@ class Unpacker {
   constructor(
     private readonly bytes: Buffer,
     private readonly valueFor: (structure: Structure) => unknown,
+    /** If false, lists and dictionaries come out empty. */
+    private readonly keepsItems = true,
   ) {}
 
   value(depth: number): unknown {
@@ -37,7 +41,7 @@ class Unpacker {
     if (tiny === Marker.TINY_LIST) return this.#list(tinySize, depth)
     if (tiny === Marker.TINY_DICTIONARY) return this.#dictionary(tinySize, depth)
     if (tiny === Marker.TINY_STRUCTURE) {
-      const structure = new Structure(bytes[this.#take(1)], this.#list(tinySize, depth))
+      const structure = new Structure(bytes[this.#take(1)], this.#list(tinySize, depth, true))
       if (depth === 0) return structure
       // A vector's bytes become values too.
       for (const field of structure.fields) if (field instanceof Uint8Array) this.#count(field.length / 4)
@@ -68,10 +72,13 @@ class Unpacker {
     return text
   }
 
-  #list(size: number, depth: number): unknown[] {
+  #list(size: number, depth: number, keepsItems = this.keepsItems): unknown[] {
     this.#enter(size, depth)
     const list: unknown[] = []
-    for (let i = 0; i < size; i++) list.push(this.value(depth + 1))
+    for (let i = 0; i < size; i++) {
+      const item = this.value(depth + 1)
+      if (keepsItems) list.push(item)
+    }
     return list
   }
 
@@ -81,7 +88,8 @@ class Unpacker {
     for (let i = 0; i < size; i++) {
       const key = this.value(depth + 1)
       if (typeof key !== 'string') throw malformed("a dictionary's key is not a string")
-      setOwn(dictionary, key, this.value(depth + 1))
+      const item = this.value(depth + 1)
+      if (this.keepsItems) setOwn(dictionary, key, item)
     }
     return dictionary
   }

@@ -3,6 +3,7 @@ import { quote } from '../../core/arguments.ts'
 import { WeftError } from '../../core/errors.ts'
 import { isMap, type Value, type ValueMap } from '../../core/values.ts'
 import { JsonParser } from '../../formats/json/parser.ts'
+import { reserve } from '../../query/values/budget.ts'
 
 /** Reads a JSON object as it arrives, so that a large one never holds the thread for long. No body is an empty object. */
 export async function readBody(request: IncomingMessage, limitBytes: number): Promise<ValueMap> {
@@ -19,6 +20,8 @@ export async function readBody(request: IncomingMessage, limitBytes: number): Pr
     await forEachChunk(request, (chunk) => {
       sizeBytes += chunk.length
       if (sizeBytes > limitBytes) throw tooLarge(limitBytes)
+      // Three bytes can be a whole map, so the limit on bytes doesn't bound the memory.
+      reserve(0, 'The body')
       parser.write(decoder.decode(chunk, { stream: true }))
     })
     parser.write(decoder.decode())
