@@ -16,17 +16,15 @@ const WAYS = {
   },
 }
 
-const sample = fc.noBias(fc.nat(BODIES.length - 1))
-
 export const inputs = fc.record({
   mutation: fc.oneof(
     { arbitrary: fc.tuple(fc.constant('ops'), treeChanges(BODIES)), weight: 8 },
     { arbitrary: fc.tuple(fc.constant('bytes'), byteChanges), weight: 2 },
     fc.tuple(fc.constant('note'), treeChanges()),
   ),
-  changed: sample,
-  /** A valid commit by the owner beside it, or before it. The writer's own commit is always beside both. */
-  other: sample,
+  changed: fc.noBias(fc.nat(BODIES.length - 1)),
+  // A valid commit beside it or before it. The last body withdraws a revoke, and is not valid without that.
+  other: fc.noBias(fc.nat(BODIES.length - 2)),
   isConcurrent: fc.boolean(),
 })
 
