@@ -7,7 +7,6 @@ import { Identity } from '../core/signature.ts'
 import {
   inFolder,
   KEY_FILE,
-  LEVEL_FOLDER,
   MARKER_FILE,
   readKey,
   readMarker,
@@ -18,8 +17,6 @@ import {
 } from './folder.node.ts'
 import { checkMarker, type Home, type HomeRequest, type Origin } from './home.ts'
 import { openLevel } from './level.node.ts'
-
-export { KEY_FILE, LEVEL_FOLDER, writeKey }
 
 /** Opens the replica in a folder, or prepares the folder for one. */
 export function openLocation(path: string, request: HomeRequest): Promise<Home> {

@@ -113,12 +113,13 @@ async function refill(
   const [graph, former = graph] = [dag.hashOf(0), extents[0]?.graph]
   if (!kernel.home.finished && former !== graph) throw differentGraphs(former, graph)
   if (values.size > 0) await store.write([...values], true)
-  if (!members.roleOf(identity.key))
-    kernel.warn(`The replica's key has no role. To write, ask an admin to run \`weft grant ${identity.key} writer\`.`)
 
   const lacking = (hashes: Hash[]) => [...new Set(hashes)].filter((hash) => dag.find(hash) === NONE).sort()
   const stranded = lacking(waiting.flatMap((packed) => unpackSegment(packed).commits.map(({ hash }) => toHex(hash))))
   const missing = lacking(extents.flatMap((extent) => (extent.graph === graph ? extent.heads : [])))
+  // Where commits are missing, its grant may be among them.
+  if (missing.length === 0 && !members.roleOf(identity.key))
+    kernel.warn(`The replica's key has no role. To write, ask an admin to run \`weft grant ${identity.key} writer\`.`)
   return { saved: dag.size - received, received, stranded: stranded.length, missing }
 }
 

@@ -37,7 +37,7 @@ export function repair(command: Command, context: Context): void {
 }
 
 function* resultLines({ copy, saved, received }: Repaired, cwd: string): Generator<Line> {
-  const outcome = copy === null ? 'Nothing is damaged' : 'Repaired'
+  const outcome = copy === null ? 'The files are sound' : 'Repaired'
   const fetched = received > 0 ? `, and received ${received.toLocaleString('en-US')}` : ''
   yield line(0, ['green', outcome], `: kept ${counted(saved, 'commit')}${fetched}.`)
   if (copy === null) return
