@@ -14,6 +14,8 @@ import { IMPORT_LABEL, Session } from './session.ts'
 import { placeInScript, stepsOf } from './splitter.ts'
 
 const BATCH = 1000
+// A dump of Neo4j's schema has two of these. Weft always indexes labels and types.
+const LOOKUP_INDEX = /^CREATE\s+LOOKUP\s+INDEX\b/i
 // The order in which APOC's separate files must run.
 const STAGES = [/schema/, /nodes/, /relationships/, /cleanup/]
 
@@ -109,6 +111,7 @@ async function runScript(source: Source, session: Session, setting: Setting, not
   let rows = 0
   try {
     for await (const step of stepsOf(textOf(source, { ...setting.options, note: (note) => notes.add(note) }))) {
+      if (!step.directive && LOOKUP_INDEX.test(step.text)) continue
       const result = await (step.directive ? session.obey(step.directive, step.text) : session.query(step.text)).catch(
         (error) => {
           const placed = placeInScript(error, step)

@@ -6,12 +6,22 @@ import { readInteger } from '../spellings.ts'
 
 const EXACT_UTF8 = new TextDecoder('utf-8', { fatal: true, ignoreBOM: true })
 
+/** START and BOM_OR_START, among the states that the tokenizer keeps to itself. */
+const BETWEEN_TOKENS = [0, 29]
+
+const BARE_FLOAT = /NaN|-?Infinity/g
+const CUT_BARE_FLOAT = /(?:(?<!Na)Na?|-?I(?:n|nf|nfi|nfin|nfini|nfinit)?|-)$/
+
 /** Keeps what `JSON.parse` loses: every digit of an integer, and 1.0 apart from 1. A number too large stays text. */
 class ExactTokenizer extends Tokenizer {
   constructor() {
     super()
     // Its own decoder takes a U+FEFF inside a string for a byte-order mark, and drops it. There is no option for that.
     Object.assign(Reflect.get(this, 'bufferedString'), { decoder: EXACT_UTF8 })
+  }
+
+  get isBetweenTokens(): boolean {
+    return BETWEEN_TOKENS.includes(Reflect.get(this, 'state'))
   }
 
   protected override parseNumber(text: string): number {
@@ -38,6 +48,8 @@ export interface JsonSink {
   take(value: Value, line: number, path?: string): void
   /** What to make of a number that no 64 bits hold. By default it stays text. */
   oversized?(text: string): Value
+  /** Whether to take `NaN` and `Infinity`, which Python writes into files though JSON has neither. */
+  readonly bareFloats?: boolean
 }
 
 // A tagged map takes two levels, and a document adds a few of its own.
@@ -50,19 +62,39 @@ export class JsonParser {
   readonly #tokenizer = new ExactTokenizer()
   readonly #open: Container[] = []
   #expected: Expected = 'a value'
+  /** The end of the last piece, if it may start a bare float. */
+  #held = ''
 
   constructor(private readonly sink: JsonSink) {
     this.#tokenizer.onToken = ({ token, value }) => this.#take(token, value as Value)
   }
 
-  write(text: string): void {
+  write(piece: string): void {
+    let text = piece
+    let from = 0
+    if (this.sink.bareFloats) {
+      text = this.#held + piece
+      this.#held = CUT_BARE_FLOAT.exec(text.slice(-'-Infinity'.length))?.[0] ?? ''
+      text = text.slice(0, text.length - this.#held.length)
+      for (const found of text.matchAll(BARE_FLOAT)) {
+        this.#tokenize(text.slice(from, found.index))
+        from = found.index
+        if (!this.#tokenizer.isBetweenTokens) continue
+        this.#take(TokenType.NUMBER, Number(found[0]))
+        from += found[0].length
+      }
+    }
+    this.#tokenize(text.slice(from))
+  }
+
+  #tokenize(text: string): void {
     try {
       this.#tokenizer.write(text)
     } catch (error) {
       if (error instanceof WeftError) throw error
       const found = /^Unexpected "(.+?)" at/s.exec(messageOf(error))?.[1]
       const shown = found === undefined || found > '~' ? 'a character' : JSON.stringify(found)
-      throw invalid(`${shown} is out of place. JSON has no comments, single or curly quotes, NaN or bare words`)
+      throw invalid(`${shown} is out of place. JSON has no comments, single or curly quotes, or bare words`)
     }
   }
 

@@ -9,18 +9,9 @@ import type { EdgeItem, End, GraphFile, Item, NodeItem, Setting } from '../impor
 import { type PlainRoles, plainRoles } from '../import/roles.ts'
 import type { Source } from '../source.ts'
 import { jsonText } from '../text.ts'
+import { ADJACENCY, COLLECTIONS, recordsIn } from './shapes.ts'
 import { mapValues, untag } from './tagged.ts'
 import { type JsonEntry, jsonEntries, jsonLines } from './values.ts'
-
-/** The arrays of a document that hold a graph, and the kind of their items where the place tells it. */
-const COLLECTIONS = new Map<string, EntityKind | undefined>([
-  ['', undefined],
-  ['elements', undefined],
-  ...['', 'elements.', 'graph.'].flatMap((outer) => [
-    ...['nodes', 'vertices'].map((key) => [outer + key, 'node'] as const),
-    ...['edges', 'links', 'relationships', 'rels'].map((key) => [outer + key, 'edge'] as const),
-  ]),
-])
 
 const NO_PROPERTIES: ValueMap = new Map()
 
@@ -38,6 +29,7 @@ export class JsonFile implements GraphFile {
   /** D3's links may name a node by its position. */
   #idsByPosition: string[] = []
   #hasNumericIds = false
+  #isUndirected = false
   #lastRoles: { keys: string[]; roles: PlainRoles } | undefined
 
   constructor(
@@ -59,6 +51,7 @@ export class JsonFile implements GraphFile {
     const texts = textOf(this.source, { encoding: this.setting.options.encoding, note: (note) => this.notes.add(note) })
     let isDocument = false
     let hasEdges = false
+    let position = 0
     const streams = (path: string) => {
       isDocument ||= COLLECTIONS.has(path) && path !== ''
       return COLLECTIONS.has(path)
@@ -69,9 +62,13 @@ export class JsonFile implements GraphFile {
       : jsonEntries(texts, this.name, streams)) {
       const items: Item[] = []
       for (const entry of entries) {
-        // What is left of a document once its arrays are taken out describes the whole graph.
-        if (isDocument && entry.path === undefined) continue
-        for (const each of unwrapped(entry, this.format)) {
+        let records = [entry]
+        if (entry.path === ADJACENCY) records = this.#neighbors(entry, position++)
+        else if (entry.path === undefined && this.format === 'json') {
+          records = recordsIn(entry, isDocument)
+          if (isMap(entry.value) && entry.value.get('directed') === false) this.#isUndirected = true
+        }
+        for (const each of records) {
           const place = COLLECTIONS.get(each.path ?? '')
           const item = place && place !== kind ? undefined : this.#itemOrProblem(each, place)
           const itsKind = place ?? (item?.kind === 'edge' ? 'edge' : 'node')
@@ -82,6 +79,18 @@ export class JsonFile implements GraphFile {
       yield items
     }
     this.holds.edge = hasEdges
+  }
+
+  /** The edges of the node at this position. An undirected graph lists each edge at both its ends. */
+  #neighbors(entry: JsonEntry, position: number): JsonEntry[] {
+    if (!isList(entry.value) || !entry.value.every(isMap)) return [entry]
+    const source = this.#idsByPosition[position] ?? ''
+    return entry.value.flatMap((neighbor) => {
+      const target = idText(neighbor.get('id')) ?? ''
+      const value = new Map(neighbor).set('source', source).set('target', target)
+      value.delete('id')
+      return this.#isUndirected && target < source ? [] : [{ ...entry, value }]
+    })
   }
 
   #itemOrProblem({ line, value, problem }: JsonEntry, place: EntityKind | undefined): Item | undefined {
@@ -151,8 +160,8 @@ export class JsonFile implements GraphFile {
     const type = record.get(
       record.get('type') === 'relationship' && record.has('label') ? 'label' : first('type', 'label'),
     )
-    const from = this.#end(record, first('source', 'from', 'start', 'startNode'))
-    const to = this.#end(record, first('target', 'to', 'end', 'endNode'))
+    const from = this.#end(record, first('source', 'from', 'start', 'startNode', 'fromId'))
+    const to = this.#end(record, first('target', 'to', 'end', 'endNode', 'toId'))
     return { kind, line, id, type: idText(type), from, to, keys, values }
   }
 
@@ -215,16 +224,6 @@ const CYTOSCAPE_KEYS = [
   'pannable',
   'removed',
 ]
-
-/** An API's answer wraps its records: `{ "count": 2, "results": [{...}, {...}] }`. */
-function unwrapped(entry: JsonEntry, format: 'json' | 'jsonl'): JsonEntry[] {
-  const { value, line, path } = entry
-  if (format === 'jsonl' || path !== undefined || !isMap(value) || value.has('id')) return [entry]
-  const lists = [...value.values()].filter(isList).filter((list) => list.length > 0 && list.every(isMap))
-  const problem = 'It holds several lists of records. Put each in a file of its own, or read it with LOAD JSON.'
-  if (lists.length > 1) return [{ value, line, problem }]
-  return lists.length === 1 ? lists[0].map((record) => ({ value: record, line })) : [entry]
-}
 
 /** NetworkX names nodes by numbers and tuples too, and pandas turns the id 1 into 1.0. */
 function idText(value: Value | undefined): string | undefined {

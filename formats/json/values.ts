@@ -20,7 +20,11 @@ export async function* jsonEntries(
   streams: (path: string) => boolean,
 ): AsyncGenerator<JsonEntry[]> {
   const entries: JsonEntry[] = []
-  const parser = new JsonParser({ streams, take: (value, line, path) => entries.push({ value, line, path }) })
+  const parser = new JsonParser({
+    streams,
+    bareFloats: true,
+    take: (value, line, path) => entries.push({ value, line, path }),
+  })
   const placed = (step: () => void) => {
     try {
       step()
@@ -63,7 +67,8 @@ export async function* jsonLines(texts: AsyncIterable<string>, wanted: string): 
   const entries: JsonEntry[] = []
   let line = 0
   let path: string | undefined
-  const newParser = () => new JsonParser({ streams: () => false, take: (value) => entries.push({ value, line, path }) })
+  const newParser = () =>
+    new JsonParser({ streams: () => false, bareFloats: true, take: (value) => entries.push({ value, line, path }) })
   let parser = newParser()
   for await (const lines of linesOf(texts)) {
     for (const text of lines) {

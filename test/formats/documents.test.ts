@@ -1,5 +1,6 @@
 import Graphology from 'graphology'
 import { describe, expect, test } from 'vitest'
+import { JsonParser } from '../../formats/json/parser.ts'
 import { open } from '../../index.ts'
 import { failure } from '../support/replicas.ts'
 import { imported } from './files.ts'
@@ -18,6 +19,23 @@ describe('JSON', () => {
     ['node-link', lines({ directed: true, graph: {}, links: [link], nodes: records })],
     ['node-link with edges', lines({ nodes: records, edges: [link] })],
     ['D3 by position', lines({ nodes: records, links: [{ ...link, source: 0, target: 1 }] })],
+    ['adjacency', lines({ directed: true, nodes: records, adjacency: [[{ id: 'b', type: 'R', w: 2 }], []] })],
+    [
+      'undirected adjacency',
+      lines({ nodes: records, adjacency: ['b', 'a'].map((id) => [{ id, type: 'R', w: 2 }]), directed: false }),
+    ],
+    ['the JSON Graph Format', lines({ graph: { nodes: { a: { n: 1 }, b: {} }, edges: [link] } })],
+    [
+      'arrows.app',
+      lines({ nodes: records, relationships: [{ fromId: 'a', toId: 'b', type: 'R', properties: { w: 2 } }] }),
+    ],
+    [
+      'APOC with ids as keys',
+      lines({
+        nodes: { a: { type: 'node', id: 'a', properties: { n: 1 } }, b: { type: 'node', id: 'b' } },
+        rels: { 0: { type: 'relationship', label: 'R', properties: { w: 2 }, start: { id: 'a' }, end: { id: 'b' } } },
+      }),
+    ],
     ['graphology', lines(graphology.export())],
     ['Cytoscape', lines({ elements: { nodes: records.map((data) => ({ data })), edges: [{ data: link }] } })],
     ["Cytoscape's list", lines([link, ...records].map((data) => ({ data })))],
@@ -39,6 +57,9 @@ describe('JSON', () => {
     ['P.json', lines(...records)],
     ['P.jsonl', lines(records)],
     ['P.json', lines({ count: 2, results: records })],
+    ['P.json', lines({ id: { 0: 'a', 1: 'b' }, n: { 0: 1, 1: null } })],
+    ['P.json', lines({ 0: records[0], 1: records[1] })],
+    ['P.json', '{"columns":["id","n"],"index":[0,1],"data":[["a",1],["b",null]]}'],
   ])('plain records are rows of a table: %s %s', async (name, text) => {
     expect((await imported({ [name]: text })).nodes).toEqual({
       a: { ':': 'P', id: 'a', n: 1 },
@@ -57,6 +78,33 @@ describe('JSON', () => {
     expect(nodes[1]).toMatchObject({ i: 9007199254740993n, big: '12345678901234567890' })
     const { rows } = await db.query('MATCH (p) RETURN p.f IS :: FLOAT AS isFloat, p.__proto__.a AS a')
     expect(rows).toEqual([{ isFloat: true, a: [1] }])
+  })
+
+  test("a data frame's index is kept if it does more than count", async () => {
+    const { nodes } = await imported({ 'P.json': lines({ id: { 7: 'a' } }) })
+    expect(nodes).toEqual({ a: { ':': 'P', id: 'a', index: 7 } })
+  })
+
+  const PYTHON = '{"id": -1, "NaN": [NaN,Infinity, -Infinity], "s": "NaN \\"-Infinity \\\\", "t": NaN}'
+
+  test.each(['P.json', 'P.jsonl'])("Python's bare NaN and Infinity are floats in %s", async (name) => {
+    const { db, nodes } = await imported({ [name]: PYTHON })
+    expect(nodes[-1]).toEqual({ ':': 'P', id: -1, NaN: [NaN, Infinity, -Infinity], s: 'NaN "-Infinity \\', t: NaN })
+    expect((await imported({ [name]: PYTHON }, {}, db)).report.commits).toEqual([])
+  })
+
+  test('bare floats may be cut anywhere, and other bare words are refused', async () => {
+    const read = (...pieces) => {
+      const values = []
+      const parser = new JsonParser({ streams: () => false, bareFloats: true, take: (value) => values.push(value) })
+      for (const piece of pieces) parser.write(piece)
+      parser.end()
+      return values
+    }
+    for (let at = 0; at < PYTHON.length; at++) expect(read(PYTHON.slice(0, at), PYTHON.slice(at))).toEqual(read(PYTHON))
+    expect(read(...PYTHON)).toEqual(read(PYTHON))
+    for (const text of ['[1NaN]', '[NaNa]', '[Inf]', '{NaN: 1}', 'Na'])
+      expect(() => read(text)).toThrow(/not valid JSON/)
   })
 
   test('a U+FEFF inside a string is kept', async () => {
@@ -180,6 +228,11 @@ CREATE CONSTRAINT FOR (p:P) REQUIRE p.name IS UNIQUE`
     expect([rows, report.commits.length]).toEqual([[{ l: ['P'], a: { name: 'a;b' }, since: 2016 }], 1])
     expect(JSON.stringify(db.schema())).not.toContain('IMPORT')
     expect((await imported({ 's.cypher': text }, {}, db)).report.commits).toEqual([])
+  })
+
+  test("Neo4j's lookup indexes are passed over", async () => {
+    const { db } = await imported({ 'g.cypher': 'CREATE LOOKUP INDEX i FOR (n) ON EACH labels(n);\nCREATE (:A);' })
+    expect(db.graph.nodes('A').count()).toBe(1)
   })
 
   test('exports of two graphs, each numbered from 0, are not fused', async () => {
