@@ -12,8 +12,9 @@ import { type Column, parseHeader, parseHeading } from './header.ts'
 
 /** What each column is for, by its heading and the options. Throws a bare problem, for the caller to place. */
 export function columnsOf(headings: readonly string[], label: string | undefined, options: ImportOptions): Column[] {
-  if (headings.every((heading) => /^-?[\d.]+$/.test(heading))) {
-    const remedy = 'Name the columns with --header, as in --header from,to.'
+  if (headings.every((heading) => /^-?[\d.]+( +-?[\d.]+)*$/.test(heading))) {
+    const spaces = headings[0]?.includes(' ') ? " --delimiter ' '" : ''
+    const remedy = `Name the columns with --header, as in --header from,to${spaces}.`
     throw new WeftError('BAD_FILE', `The first row holds numbers and no headings. ${remedy}`)
   }
   const columns = parseHeader(headings.map((heading, at) => (heading.trim() === '' ? `column${at + 1}` : heading)))

@@ -14,6 +14,10 @@ export interface Column {
   space?: string
   /** Left out where the values must tell. */
   type?: FieldType
+  /** The time zone or the coordinate system of values that name none. */
+  readonly fallback?: string
+  /** APOC writes `""` for each property that a row lacks. */
+  quotesNull?: boolean
 }
 
 const GREMLIN_ROLES = new Map<string, ColumnRole>([
@@ -57,7 +61,16 @@ export function parseHeading(heading: string): Column {
   // `rdf:type` and `rdfs:label` are names.
   if (role && (key === '' || word !== word.toLowerCase())) return { heading, key: '', role, space: space || undefined }
   const type = typeNamed(word + (list ?? ''))
-  return type && key !== '' ? { heading, key, type } : { heading, key: heading.trim().normalize() }
+  if (!type || key === '') return { heading, key: heading.trim().normalize() }
+  return { heading, key, type, fallback: /(?:timezone|crs)\s*:\s*['"]?([^\s,'"]+)/i.exec(options)?.[1] }
+}
+
+/** A field with what its heading says for it, as in `at:datetime{timezone:Europe/Oslo}` or `at:point{crs:WGS-84}`. */
+export function withDefault({ type, fallback }: Column, text: string): string {
+  if (fallback === undefined) return text
+  if (type === 'point') return /crs|srid/i.test(text) ? text : text.replace('}', `, crs: '${fallback.toLowerCase()}'}`)
+  const lacksZone = (type === 'datetime' || type === 'time') && /(^|[T ])[\d:.]+$/.test(text.trim())
+  return lacksZone ? text.trim() + (/^(Z$|[+-])/.test(fallback) ? fallback : `[${fallback}]`) : text
 }
 
 /** Whether a cell can hardly be anything but a heading. */
@@ -71,7 +84,7 @@ export function parseHeader(headings: readonly string[]): Column[] {
   if (headings.includes('_labels') || headings.includes('_start')) {
     for (const column of columns) {
       const role = APOC_ROLES.get(column.heading)
-      if (role) Object.assign(column, { role, key: '' })
+      Object.assign(column, role ? { role, key: '' } : { quotesNull: true })
     }
   }
   // Where some headings have types, `age:itn` is a slip and no name.

@@ -72,7 +72,10 @@ function findHeader(rows: SampleRow[]): number {
   for (let at = first; at < Math.min(rows.length, first + 20); at++) {
     const row = rows[at]
     if (row.filled === 0 || COMMENT.test(row.text)) continue
-    if (at > first && row.filled > widestAbove && startsTable(rows, at, widestAbove)) return at
+    // A title with a comma in it may be as wide as the table.
+    const isSetOff = rows[at - 1]?.filled === 0 && rows[at + 1]?.filled > 0 && row.cells.some(namesRole)
+    const isWideEnough = row.filled > widestAbove || (isSetOff && row.filled === widestAbove)
+    if (at > first && isWideEnough && startsTable(rows, at, widestAbove)) return at
     if (row.cells.some(namesRole)) break
     widestAbove = Math.max(widestAbove, row.filled)
   }

@@ -9,7 +9,7 @@ import { type Conventions, DATE_ORDERS, DECIMAL_MARKS } from '../spellings.ts'
 import { describeType, type FieldType, labelsIn, readTyped } from '../typed-text.ts'
 import { columnsOf, conformColumns, endsByFileName } from './columns.ts'
 import { unguard } from './field.ts'
-import type { Column, ColumnRole } from './header.ts'
+import { type Column, type ColumnRole, withDefault } from './header.ts'
 import { Profile } from './inference.ts'
 import { findLayout, type Layout } from './layout.ts'
 import type { CsvRecord } from './records.ts'
@@ -137,8 +137,9 @@ export class CsvFile implements GraphFile {
   }
 
   #records(): AsyncIterable<CsvRecord[]> {
-    const { encoding, quotes } = this.setting.options
-    return tableRecords(this.source, this.#layout, { encoding, note: (message) => this.notes.add(message) }, { quotes })
+    const { encoding, quotes, header } = this.setting.options
+    const decoding = { encoding, note: (message: string) => this.notes.add(message) }
+    return tableRecords(this.source, this.#layout, decoding, { quotes }, header)
   }
 
   #readHeader(headings: string[], profiles: Map<string, Profile>): void {
@@ -234,9 +235,10 @@ export class CsvFile implements GraphFile {
 
   #valueOf({ type, conventions, column }: Field, text: string): Value | undefined {
     if (this.setting.options.null?.includes(text.trim())) return null
+    if (text === '' && column.quotesNull) return null
     if (type === 'string') return column.type ? unguard(text) : this.#text(text)
     if (text.trim() === '' && type !== 'bytes' && !type.endsWith('[]')) return null
-    return readTyped(type, unguard(text), conventions)
+    return readTyped(type, withDefault(column, unguard(text)), conventions)
   }
 
   /** Undoes what a system does to text unasked: macOS parts accents from letters, and Windows changes line ends. */

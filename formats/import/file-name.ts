@@ -35,7 +35,10 @@ export function labelOfName(name: string): string | undefined {
   const [file, folder = ''] = name.normalize().split(/[\\/]/).reverse()
   const base = file.replace(/(\.[a-z]\w*)?(\.gz)?$/i, '')
   const stem = (/^part[-_]?\d/i.test(base) ? folder : base.replace(PART_NUMBER, '')).trim()
-  const label = stem.replace(/^(nodes|edges|rels)[-_.]|[-_.](nodes|edges|rels|relationships)$/i, '')
+  const label = stem.replace(
+    /^(nodes|edges|rels)[-_.]|[-_.](nodes|edges|rels|relationships)$| ?\[(nodes|edges)\]$/i,
+    '',
+  )
   return SAYS_NOTHING.test(label) ? undefined : label
 }
 

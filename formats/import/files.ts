@@ -1,6 +1,7 @@
 import { sourcesAt, spool } from '#sources'
 import { invalidArgument } from '../../core/arguments.ts'
 import { blobSource } from '../blob.ts'
+import { withHeaderFiles } from '../csv/header-files.ts'
 import type { Profile } from '../csv/inference.ts'
 import { CsvFile } from '../csv/reader.ts'
 import { ScriptedGraph } from '../cypher/reader.ts'
@@ -83,7 +84,7 @@ export async function openFiles(sources: readonly Source[], setting: Setting): P
   const { options } = setting
   const files: GraphFile[] = []
   const scripts: Source[] = []
-  for (const source of sources) {
+  for (const [source, own] of await withHeaderFiles(sources, options)) {
     const sample = await sampleOf(source, options)
     if (sample.trim() === '') throw badFile(source.name, 0, 'It is empty.')
     const format = formatOf(source.name, sample, options.as)
@@ -91,7 +92,7 @@ export async function openFiles(sources: readonly Source[], setting: Setting): P
     else if (format === 'dot') files.push(await DotFile.read(source, setting))
     else if (format === 'graphml') files.push(new GraphmlFile(source, setting))
     else if (format === 'json' || format === 'jsonl') files.push(new JsonFile(source, format, setting))
-    else files.push(new CsvFile(source, sample, setting))
+    else files.push(new CsvFile(source, sample, { ...setting, options: own }))
   }
   const tables = files.filter((file) => file instanceof CsvFile)
   const profiles = new Map<string, Profile>()

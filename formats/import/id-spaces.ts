@@ -53,6 +53,12 @@ export class IdSpaces {
 
   /** The node that an edge means, NONE, or why that can't be told. Only a table's ids may lack their space. */
   find({ id, space }: End, isTable: boolean): Slot | string {
+    const found = this.#find(id, space, isTable)
+    // pandas writes 1 as 1.0 in a column that has ever had a gap.
+    return found === NONE && isTable && /^-?\d+\.0$/.test(id) ? this.#find(id.slice(0, -2), space, isTable) : found
+  }
+
+  #find(id: string, space: string | undefined, isTable: boolean): Slot | string {
     const { nodes } = this
     const bare = nodes.find(id)
     if (space !== undefined) {

@@ -44,6 +44,8 @@ test.each([
   ['a sep= line', 'sep=;\nid;name;height\n1;Zoë;1.65\n2;Li, Bo;1.8\n'],
   ['a title', 'Staff, 2025\n\nid,name,height\n1,Zoë,1.65\n2,"Li, Bo",1.8\n'],
   ['a title in a sheet', 'Staff,,\nid,name,height\n1,Zoë,1.65\n2,"Li, Bo",1.8\n'],
+  ['a title as wide as the table', 'Staff, March 3, 2025\n\nid,name,height\n1,Zoë,1.65\n2,"Li, Bo",1.8\n'],
+  ['Ctrl-Z at the end', 'id,name,height\r\n1,Zoë,1.65\r\n2,"Li, Bo",1.8\r\n\x1a'],
   ['comments', '# Made today, by hand\n# "v2\nid,name,height\n1,Zoë,1.65\n2,"Li, Bo",1.8\n'],
   ['empty rows', 'id,name,height\n\n1,Zoë,1.65\n,,\n  \n2,"Li, Bo",1.8\n,,\n'],
   ['padding', ' ID , name , height\n1 , Zoë , 1.65\n2, "Li, Bo" ,1.8\n'],
@@ -61,6 +63,51 @@ test.each([
 test('part files, each with a header, are one table with one type for each column', async () => {
   const { nodes } = await imported({ 'Zip/part-0.csv': 'id,zip\n1,10115\n', 'Zip/part-1.csv': 'id,zip\n2,01234\n' })
   expect(nodes).toEqual({ 1: { ':': 'Zip', id: 1, zip: '10115' }, 2: { ':': 'Zip', id: 2, zip: '01234' } })
+})
+
+test('a header in a file of its own is that of the files named like it', async () => {
+  const { nodes, edges } = await imported({
+    'movies-part1.csv': 'a;Up\n',
+    'movies-part2.csv': 'b;Heat\n',
+    'movies-header.csv': ':ID;title\n',
+    'edges_header.csv': ':START_ID,:END_ID',
+    'edges.csv': 'a,b\n',
+  })
+  expect(nodes).toEqual({ a: { ':': 'movies', title: 'Up' }, b: { ':': 'movies', title: 'Heat' } })
+  expect(edges).toEqual(['a RELATED b'])
+})
+
+test('with no header, a row that equals the first is a row', async () => {
+  const { edges } = await imported({ 'R.csv': '1,2\n1,2\n' }, { header: ['from', 'to'], createNodes: true })
+  expect(edges).toEqual(['1 R 2', '1 R 2'])
+})
+
+test('a list of edges parted by spaces is not taken for one column', async () => {
+  await expect(imported({ 'karate.edgelist': '0 1\n0 2\n' })).rejects.toThrow("--header from,to --delimiter ' '")
+})
+
+test('an end that pandas wrote as 1.0 is the node 1, unless there is a node 1.0', async () => {
+  const { edges } = await imported({ 'P.csv': 'id\n1\n2\n2.0\n', 'R.csv': 'source,target\n1.0,2.0\n' })
+  expect(edges).toEqual(['1 R 2.0'])
+})
+
+test("Gephi's file names lose their brackets", async () => {
+  const { nodes, edges } = await imported({ 'Cast [Nodes].csv': 'Id\na\n', 'Cast [Edges].csv': 'Source,Target\na,a\n' })
+  expect([nodes.a[':'], edges]).toEqual(['Cast', ['a CAST a']])
+})
+
+test(`in APOC's table, "" is a property that the row lacks`, async () => {
+  const { nodes } = await imported({ 'all.csv': '"_id","_labels","name","title"\n"0",":A","x",""\n"1",":B","","y"\n' })
+  expect(nodes).toEqual({ 0: { ':': 'A', name: 'x' }, 1: { ':': 'B', title: 'y' } })
+})
+
+test.each([
+  ['datetime{timezone:Europe/Oslo}', '2018-05-10T10:30', '2018-05-10T10:30+02:00[Europe/Oslo]'],
+  ['datetime{timezone:Europe/Oslo}', '2018-05-10T10:30-04:00', '2018-05-10T10:30-04:00'],
+  ['time{timezone:+02:00}', '10:30', '10:30+02:00'],
+  ['point{crs:WGS-84}', '"{x: 12.5, y: 55.5}"', "point({x: 12.5, y: 55.5, crs: 'wgs-84'})"],
+])('a heading %s completes %s', async (type, field, text) => {
+  expect(String((await imported({ 'P.csv': `:ID,at:${type}\na,${field}\n` })).nodes.a.at)).toBe(text)
 })
 
 test('headings in another case fill the properties that the label has', async () => {
