@@ -45,6 +45,24 @@ test('a client that comes back with its last id is told what it missed', async (
   expect(await read.call('GET /changes?after=unheard')).toMatchObject({ status: 404, code: 'UNKNOWN_VERSION' })
 })
 
+test('a client that stops reading is cut off, and catches up from its last id', async () => {
+  const { db, read } = await served()
+  const followers = async () => Number(/^weft_event_streams (\d+)/m.exec((await read.call('GET /metrics')).text)[1])
+  const events = await follow(read)
+  expect(await followers()).toBe(1)
+  // Each event is about 1 MiB. The system's buffers take some of them before the server holds any.
+  const ids = Array.from({ length: 1000 }, (_, i) => String(i).padEnd(1000, '.'))
+  await db.transaction((tx) => ids.map((id) => tx.addNode({ id })))
+  let sent = 1
+  for (; sent < 64 && (await followers()) > 0; sent++)
+    await db.transaction((tx) => ids.map((id) => tx.updateNode(id, { sent })))
+  expect(sent).toBeGreaterThan(8)
+  expect(await followers()).toBe(0)
+
+  const again = await follow(read, { 'last-event-id': events.ready.id })
+  expect((await again.next()).data.commits).toHaveLength(sent)
+})
+
 test('a long list of ids is cut, and says so', async () => {
   const { db, read } = await served()
   const events = await follow(read)
