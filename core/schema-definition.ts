@@ -19,6 +19,7 @@ export interface PropertyDefinition {
   /** With the type `'list'`: the type of its items. */
   readonly items?: TypeName
   readonly required?: boolean
+  /** `false` also drops a unique constraint on this property that was made under a name or by Cypher. */
   readonly unique?: boolean
   /** Filled in by the writer when an entity gets this type and has no such property. */
   readonly default?: InputValue

@@ -24,18 +24,25 @@ const ENTITY_KEYS = { node: [...TYPE_KEYS, 'extends'], edge: [...TYPE_KEYS, 'fro
 export function opsToDefine(definition: unknown, current: Ontology): SettingOp[] {
   const schema = fieldsOf(definition, 'the schema', ['mode', 'nodes', 'edges', 'constraints', 'indexes'])
   const wanted: SchemaElement[] = []
+  const implied: ConstraintElement[] = []
   const unwanted: SchemaElement[] = []
-  if (schema.mode !== undefined) wanted.push(element({ kind: 'mode', mode: schema.mode }))
+  if (schema.mode !== undefined && schema.mode !== current.mode)
+    wanted.push(element({ kind: 'mode', mode: schema.mode }))
   for (const entity of ['node', 'edge'] as const) {
     for (const [label, type] of entriesOf(schema[`${entity}s`], `${entity}s`)) {
       const fields = fieldsOf(type, `the ${entity} type ${quote(label)}`, ENTITY_KEYS[entity])
-      wanted.push(header(entity, label, fields, current), ...typeConstraints(entity, label, fields))
+      wanted.push(header(entity, label, fields, current))
+      implied.push(...typeConstraints(entity, label, fields))
       for (const [key, rule] of entriesOf(fields.properties, `the properties of ${quote(label)}`)) {
         const subject = `the rule for ${describeProperty(label, key)}`
-        const { unique = false, ...rest } = fieldsOf(rule, subject, ['type', 'items', 'unique', ...RULE_KEYS])
-        if (typeof unique !== 'boolean') throw invalidSchema(`in ${subject}, unique must be true or false.`)
+        const { unique, ...rest } = fieldsOf(rule, subject, ['type', 'items', 'unique', ...RULE_KEYS])
+        if (unique !== undefined && typeof unique !== 'boolean')
+          throw invalidSchema(`in ${subject}, unique must be true or false.`)
         wanted.push(property(entity, label, key, rest))
-        ;(unique ? wanted : unwanted).push(constraint('unique', entity, label, [key]))
+        const own = constraint('unique', entity, label, [key])
+        if (unique) implied.push(own)
+        // Silence drops only what `unique: true` made, and leaves a constraint from Cypher alone.
+        else unwanted.push(...(unique === false ? twinsOf(own, current) : [own]))
       }
     }
   }
@@ -53,6 +60,12 @@ export function opsToDefine(definition: unknown, current: Ontology): SettingOp[]
       }),
     )
   }
+  for (const next of implied) {
+    const twins = twinsOf(next, current)
+    // In front, so that what the definition says under a name has the last word.
+    wanted.unshift(...twins)
+    if (twins.length === 0) wanted.push(next)
+  }
   checkInheritance(wanted, current)
 
   const stored = new Map(current.elements.map((known) => [registerOf(known), known]))
@@ -63,6 +76,11 @@ export function opsToDefine(definition: unknown, current: Ontology): SettingOp[]
     ...drops.map((old): SettingOp => ({ kind: 'dropSchema', path: pathOf(old) })),
     ...changes.map(([, next]): SettingOp => ({ kind: 'defineSchema', element: next })),
   ]
+}
+
+/** The constraints in force that ask the same as this one, under any name. */
+function twinsOf(of: ConstraintElement, { constraints }: Ontology): ConstraintElement[] {
+  return constraints.filter((other) => isSame({ ...of, name: other.name }, other))
 }
 
 function registerOf(of: SchemaElement): string {
@@ -101,7 +119,7 @@ function header(entity: EntityKind, label: string, fields: Fields, current: Onto
   return element(merged)
 }
 
-function typeConstraints(entity: EntityKind, label: string, { unique = [], key }: Fields): SchemaElement[] {
+function typeConstraints(entity: EntityKind, label: string, { unique = [], key }: Fields): ConstraintElement[] {
   if (!Array.isArray(unique) || !unique.every(Array.isArray)) {
     throw invalidSchema(
       `in the ${entity} type ${quote(label)}, unique must be a list of lists of keys, such as [['a', 'b']].`,
@@ -149,6 +167,8 @@ function property(
   const values = new Map<string, Value>()
   for (const [field, input] of fields) {
     if (input === undefined || input === null) continue
+    if (input instanceof RegExp)
+      throw invalidSchema(`in the rule for ${describeProperty(label, key)}, give ${field} as a string, not a RegExp.`)
     const value = toValue(input, 'auto')
     values.set(field, /^(default|enum|min|max|exclusiveM..)$/.test(field) ? typed(value) : value)
   }

@@ -42,7 +42,8 @@ function runCommand(context: ProcedureContext, command: SchemaCommand, evaluate:
   switch (command.kind) {
     case 'createConstraint': {
       const { rule, entity, label, keys } = command.definition
-      const name = command.name ? nameOf(command.name) : derivedName(rule, entity, [label], keys)
+      // Without the prefix it would pass for part of a type's definition, and go when that changes.
+      const name = command.name ? nameOf(command.name) : `constraint_${derivedName(rule, entity, [label], keys)}`
       createNamed(context, { ...command.definition, name }, command.lenient)
       break
     }

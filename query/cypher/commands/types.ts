@@ -4,7 +4,7 @@ import type { WeftError } from '../../../core/errors.ts'
 import type { Ontology } from '../../../core/ontology.ts'
 import type { SettingOp } from '../../../core/ops.ts'
 import { widen } from '../../../core/property-rule.ts'
-import { pathOf, type SchemaElement } from '../../../core/schema-elements.ts'
+import { type ConstraintElement, derivedName, pathOf, type SchemaElement } from '../../../core/schema-elements.ts'
 import { toStored } from '../../values/convert.ts'
 import { runError } from '../../values/errors.ts'
 import type { QueryValue } from '../../values/query-value.ts'
@@ -49,7 +49,10 @@ export function alterType(ontology: Ontology, command: Command<'alterType'>, eva
     const problem = `The ${entity} type ${quote(label)} declares no property ${quote(key)} of its own.`
     throw runError('SchemaError', 'PropertyNotFound', problem + didYouMean(key, keys))
   })
-  return [...drops, ...defineProperties(command, command.add, keys, evaluate)]
+  const constraints = constraintsOf(ontology, entity, label).filter((own) =>
+    own.keys.some((key) => command.drop.includes(key)),
+  )
+  return [...drops, ...constraints.map(drop), ...defineProperties(command, command.add, keys, evaluate)]
 }
 
 export function dropType(ontology: Ontology, command: Command<'dropType'>): SettingOp[] {
@@ -64,7 +67,7 @@ export function dropType(ontology: Ontology, command: Command<'dropType'>): Sett
       `${quote(child.header.label)} extends ${quote(label)}. Drop that type first.`,
     )
   }
-  return [type.header, ...rulesOf(ontology, entity, label)].map(drop)
+  return [type.header, ...rulesOf(ontology, entity, label), ...constraintsOf(ontology, entity, label)].map(drop)
 }
 
 function defineProperties(
@@ -86,6 +89,11 @@ function defineProperties(
 
 function rulesOf({ elements }: Ontology, entity: EntityKind, label: string): SchemaElement[] {
   return elements.filter((rule) => rule.kind === 'property' && rule.entity === entity && rule.label === label)
+}
+
+/** Those that a type's definition made with `unique` or `key`. */
+function constraintsOf({ constraints }: Ontology, entity: EntityKind, label: string): ConstraintElement[] {
+  return constraints.filter(({ name, rule, keys }) => name === derivedName(rule, entity, [label], keys))
 }
 
 function missingType(ontology: Ontology, { entity, label, lenient }: Command<'alterType' | 'dropType'>): SettingOp[] {
