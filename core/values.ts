@@ -1,5 +1,5 @@
 import { describeArgument, quote } from './arguments.ts'
-import { equalBytes, longerThan } from './bytes.ts'
+import { compareText, equalBytes, longerThan } from './bytes.ts'
 import { WeftError } from './errors.ts'
 import { LIMITS, overLimit } from './limits.ts'
 
@@ -162,4 +162,15 @@ export function describeValue(value: Value): string {
     parts.push(typeof key === 'string' ? `${quote(key)}: ${describeValue(item)}` : describeValue(item))
   }
   return isList(value) ? `[${parts.join(', ')}]` : `{${parts.join(', ')}}`
+}
+
+/** The value with its maps in the order of the log, so that its writer reads what every other replica does. */
+export function withSortedKeys(value: Value): Value {
+  if (isList(value)) return value.some(isContainer) ? value.map(withSortedKeys) : value
+  if (!isMap(value)) return value
+  return new Map([...value].sort(([a], [b]) => compareText(a, b)).map(([key, item]) => [key, withSortedKeys(item)]))
+}
+
+export function isContainer(value: Value): boolean {
+  return typeof value === 'object' && (isList(value) || isMap(value))
 }

@@ -7,7 +7,7 @@ import type { EntityOp, Op, PropertyWrites, SettingOp } from '../core/ops.ts'
 import type { Rules } from '../core/rules.ts'
 import { elementFromValue, elementToValue, pathFromValue } from '../core/schema-codec.ts'
 import type { SchemaElement, SchemaPath } from '../core/schema-elements.ts'
-import { checkName, checkValue, sameValue, type Value } from '../core/values.ts'
+import { checkName, checkValue, isContainer, sameValue, type Value, withSortedKeys } from '../core/values.ts'
 import { undeclaredProblem } from './faults.ts'
 import type { Graph } from './graph.ts'
 import type { Materializer, Savepoint } from './materializer.ts'
@@ -82,7 +82,8 @@ export class Writer {
   setProperty(table: Table, slot: Slot, key: string, value: unknown, id: string = table.idOf(slot)): void {
     checkName(key, 'A property key')
     checkValue(value)
-    const conformed = this.#hasRules ? this.materializer.visibility.rulesOf(table, slot).conform(key, value) : value
+    const stored = isContainer(value) ? withSortedKeys(value) : value
+    const conformed = this.#hasRules ? this.materializer.visibility.rulesOf(table, slot).conform(key, stored) : stored
     this.#emit({ kind: 'setProperty', entity: table.kind, id, key, value: conformed }, table, slot)
   }
 
@@ -187,7 +188,8 @@ export class Writer {
     let slot = naming.id === undefined ? NONE : table.slotFor(naming.id)
     const kept = slot !== NONE && table.exists(slot) ? slot : NONE
     const rules = this.#hasRules ? this.#rulesAfterAdd(table, labels, kept) : undefined
-    const { keys, values } = complete(properties, rules, table, kept)
+    const { keys, values: given } = complete(properties, rules, table, kept)
+    const values = given.some(isContainer) ? given.map(withSortedKeys) : given
     const id = naming.id ?? this.#newId(table, (rules && derivedFromKey(rules, keys, values)) ?? naming.patternId)
     if (slot === NONE) slot = table.slotFor(id)
     const known = table.touches.last(slot) >= 0 || (table.kind === 'node' && this.graph.edges.unseen.byNode.has(slot))
@@ -241,7 +243,8 @@ function derivedFromKey(rules: Rules, keys: readonly string[], values: readonly 
 
 /** Passes the op through the checks that a peer will make. */
 function checkedSetting(op: SettingOp): SettingOp {
-  if (op.kind === 'defineSchema') return { kind: op.kind, element: elementFromValue(elementToValue(op.element)) }
+  if (op.kind === 'defineSchema')
+    return { kind: op.kind, element: elementFromValue(withSortedKeys(elementToValue(op.element))) }
   if (op.kind === 'dropSchema') pathFromValue(op.path)
   else checkName(op.name, op.kind === 'tag' ? 'A tag' : 'A name')
   return op
