@@ -13,12 +13,12 @@ import { NONE } from '../core/key-table.ts'
 import { dateTimeFromDate } from '../core/scalars.ts'
 import { Scalar, type Value } from '../core/values.ts'
 import type { Graph } from '../materialize/graph.ts'
-import { listHeld } from '../materialize/quarantine.ts'
 import type { Procedure, ProcedureRow } from '../query/cypher/procedures/procedure.ts'
 import { procedure } from '../query/cypher/procedures/signature.ts'
 import { EdgeRef, NodeRef, type QueryMap, type QueryValue } from '../query/values/query-value.ts'
 import { ledgerOf } from './audit.ts'
 import type { Kernel } from './kernel.ts'
+import { heldIn } from './quarantine.ts'
 
 // A query that awaits has the writer's turn, or reads a past version that never changes, so none is taken here.
 
@@ -94,12 +94,8 @@ const AUDITS: readonly (readonly [signature: string, description: string, Audit]
       rule :: STRING, reason :: STRING)`,
     'What would be visible but for a rule or a revoke.',
     async (ledger) => {
-      const { state, includes, counts, heads } = await borrowRevision(ledger, ledger.heads)
-      const commits = revisionOf(state.graph)
-        ? Array.from({ length: (heads.at(-1) ?? -1) + 1 }, (_, i) => i)
-        : [...ledger.log.members.voided]
-      const voided = commits.filter((commit) => includes(commit) && !counts(commit)).sort((a, b) => a - b)
-      return (await listHeld(state, voided)).map((held) => ({
+      const revision = await borrowRevision(ledger, ledger.heads)
+      return (await heldIn({ ...ledger, ...revision })).map((held) => ({
         ...held,
         ...attribution(ledger, held.commit),
         hidden: held.scope === 'entity',

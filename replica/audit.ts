@@ -10,13 +10,15 @@ import { revisionAt } from '../audit/time-travel.ts'
 import { commitOf, headsOf, type Version } from '../audit/version.ts'
 import { checkOptional, checkOptions, invalidArgument } from '../core/arguments.ts'
 import { fromValue, type PropertyValue } from '../core/convert.ts'
+import { WeftError } from '../core/errors.ts'
 import type { CommitIndex } from '../core/history.ts'
 import type { Value } from '../core/values.ts'
 import type { Graph } from '../materialize/graph.ts'
 import type { Kernel } from './kernel.ts'
 import { nameOf } from './members.ts'
+import type { Interrupt } from './turn.ts'
 
-// Reading history. Only what copies the graph takes the writer's turn, so the rest works inside a transaction too.
+// Reading history. All of it works beside an open transaction, and inside one.
 
 export interface FeedOptions extends LogFilter {
   /** An entry's `cursor`, or any other version. By default the feed starts with the first commit. */
@@ -31,6 +33,9 @@ export interface ConflictOptions {
   /** Only those in which a commit outside this version has a part: `db.heads` from before a sync, say. */
   readonly since?: Version
 }
+
+/** How long a reader waits for an open transaction before it works from a copy. */
+const PATIENCE_MS = 500
 
 /** How an audit gives values. */
 export type Presenter<V> = (value: Value) => V
@@ -56,10 +61,32 @@ export function ledgerOf<V = PropertyValue>(kernel: Kernel, present?: Presenter<
 
 /** The graph that exactly this version's commits make. */
 export function graphAt(kernel: Kernel, version: Version): Promise<Graph> {
-  return kernel.exclusively(async () => {
-    const ledger = ledgerOf(kernel)
-    return (await revisionAt(ledger, headsOf(ledger, version))).state.graph
-  })
+  return withStillLedger(kernel, async (ledger) => (await revisionAt(ledger, headsOf(ledger, version))).state.graph)
+}
+
+/**
+ * Runs `read` on a state that nobody writes meanwhile. That is the live one, with the writer's turn. But a transaction
+ * that stays open may be waiting for this very answer, so then it is a copy, which can cost a replay.
+ */
+export async function withStillLedger<T, V = PropertyValue>(
+  kernel: Kernel,
+  read: (ledger: Ledger<V>) => Promise<T>,
+  present?: Presenter<V>,
+): Promise<T> {
+  let gaveUp = false
+  const whenIdle: Interrupt = (stop) => {
+    const timer = setInterval(() => {
+      gaveUp = kernel.turn.idle
+      if (gaveUp) stop(new WeftError('LOCK_TIMEOUT', "An open transaction has the writer's turn."))
+    }, PATIENCE_MS)
+    return () => clearInterval(timer)
+  }
+  try {
+    return await kernel.exclusively(() => read(ledgerOf(kernel, present)), whenIdle)
+  } catch (error) {
+    if (!gaveUp) throw error
+  }
+  return reading(kernel, present, async (ledger) => read({ ...ledger, ...(await revisionAt(ledger, ledger.heads)) }))
 }
 
 export async function* log<V = PropertyValue>(
@@ -149,10 +176,7 @@ export function diff<V = PropertyValue>(
   to: Version,
   present?: Presenter<V>,
 ): Promise<Difference<V>[]> {
-  return kernel.exclusively(() => {
-    const ledger = ledgerOf(kernel, present)
-    return diffVersions(ledger, headsOf(ledger, from), headsOf(ledger, to))
-  })
+  return withStillLedger(kernel, (ledger) => diffVersions(ledger, headsOf(ledger, from), headsOf(ledger, to)), present)
 }
 
 export function conflicts<V = PropertyValue>(

@@ -1,10 +1,12 @@
-import { fromValue, type PropertyValue } from '../core/convert.ts'
+import type { Ledger } from '../audit/ledger.ts'
+import { revisionOf } from '../audit/time-travel.ts'
+import type { PropertyValue } from '../core/convert.ts'
 import type { EntityKind } from '../core/entities.ts'
 import type { Hash } from '../core/ops.ts'
 import type { PublicKey } from '../core/signature.ts'
 import { type Held, listHeld } from '../materialize/quarantine.ts'
+import { withStillLedger } from './audit.ts'
 import type { Kernel } from './kernel.ts'
-import { nameOf } from './members.ts'
 
 /** One thing that would show but for a rule or a revoke. An entity that breaks two rules has two entries. */
 export interface QuarantineEntry {
@@ -25,13 +27,23 @@ export interface QuarantineEntry {
   readonly remedy: string
 }
 
-/** The caller has the writer's turn. */
-export async function listQuarantine(kernel: Kernel): Promise<QuarantineEntry[]> {
-  const { dag, members } = kernel.log
-  const held = await listHeld(
-    kernel.materializer,
-    [...members.voided].sort((a, b) => a - b),
+export function listQuarantine(kernel: Kernel): Promise<QuarantineEntry[]> {
+  return withStillLedger(kernel, async (ledger) => entriesOf(ledger, await heldIn(ledger)))
+}
+
+/** What is held in the ledger's version. Nobody may write to its state meanwhile. */
+export function heldIn({ log, state, heads, includes, counts }: Ledger): Promise<Held[]> {
+  // The log keeps a list only for the present.
+  const commits = revisionOf(state.graph)
+    ? Array.from({ length: (heads.at(-1) ?? -1) + 1 }, (_, i) => i)
+    : [...log.members.voided]
+  return listHeld(
+    state,
+    commits.filter((commit) => includes(commit) && !counts(commit)).sort((a, b) => a - b),
   )
+}
+
+function entriesOf({ log: { dag }, nameOf, present }: Ledger<PropertyValue>, held: readonly Held[]): QuarantineEntry[] {
   return held.map((entry) => {
     const { kind, id, key, value, scope, commit, rule, problem } = entry
     const author = dag.authorOf(commit).key
@@ -39,11 +51,11 @@ export async function listQuarantine(kernel: Kernel): Promise<QuarantineEntry[]>
       kind,
       id,
       ...(key !== undefined && { key }),
-      ...(value !== undefined && { value: fromValue(value, kernel.integers) }),
+      ...(value !== undefined && { value: present(value) }),
       hidden: scope === 'entity',
       commit: dag.hashOf(commit),
       author,
-      authorName: nameOf(kernel, author),
+      authorName: nameOf(author),
       rule,
       reason: problem,
       remedy: remedyFor(entry),

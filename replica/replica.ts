@@ -179,7 +179,7 @@ export class Replica<S = AnySchema> {
 
   /** What would be visible but for a rule or a revoke. Replicas with the same commits give the same list. */
   quarantine(): Promise<QuarantineEntry[]> {
-    return this.#kernel.exclusively(() => listQuarantine(this.#kernel))
+    return listQuarantine(this.#kernel)
   }
 
   /** The keys that hold a role, highest first. With `former`, also those that once did. */

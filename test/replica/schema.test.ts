@@ -198,3 +198,73 @@ test('a bad write reads only the commits of its entity, and a schema change only
   await a.sync(b)
   expect(reads.mock.calls.flatMap(([commits]) => commits)).toHaveLength(2)
 })
+
+const constraintsOf = async (db) => (await db.query('SHOW CONSTRAINTS')).rows.flatMap((row) => row.properties).sort()
+
+test('the mode open is in force before anyone says so, and saying so writes nothing', async () => {
+  const [db] = await team([], uniqueEmail)
+  const { heads } = db
+  await db.defineSchema(db.schema())
+  expect(db.heads).toEqual(heads)
+})
+
+test.each(['', 'byEmail'])(
+  'defineSchema drops the Cypher constraint %j only if it says unique: false',
+  async (name) => {
+    const db = await open()
+    await db.query(`CREATE CONSTRAINT ${name} FOR (p:Person) REQUIRE p.email IS UNIQUE`)
+    for (const unique of [undefined, undefined, true, undefined]) {
+      await db.defineSchema(person({ email: { type: 'string', unique } }))
+      expect(await constraintsOf(db)).toEqual(['email'])
+    }
+    await db.defineSchema(person({ email: { type: 'string', unique: false } }))
+    expect(await constraintsOf(db)).toEqual([])
+  },
+)
+
+test('a rule that no longer says unique is no longer unique', async () => {
+  const [db] = await team([], uniqueEmail)
+  await db.defineSchema(person({ email: { type: 'string' } }))
+  expect(await constraintsOf(db)).toEqual([])
+})
+
+test('a dropped property or type takes the keys of its definition along, and leaves other constraints', async () => {
+  const [db] = await team([], person({ a: { unique: true }, b: { unique: true } }, { key: ['c'] }))
+  await db.query('CREATE CONSTRAINT FOR (p:Person) REQUIRE p.d IS UNIQUE')
+  await db.query('ALTER NODE TYPE Person DROP a')
+  expect(await constraintsOf(db)).toEqual(['b', 'c', 'd'])
+  await db.query('DROP NODE TYPE Person')
+  expect(await constraintsOf(db)).toEqual(['d'])
+})
+
+test('a RegExp for a pattern is refused, with the property and the remedy', async () => {
+  const refusal = (await open()).defineSchema(person({ name: { pattern: /a/ } }))
+  await expect(refusal).rejects.toMatchObject(failure('INVALID_SCHEMA', /'Person.name', give pattern as a string/))
+})
+
+test("a map's keys have one order for its writer and for a peer", async () => {
+  const map = { z: [{ y: 1, b: 2 }], a: 3 }
+  const [a, b] = await team(['writer'], person({ byDefault: { default: map } }))
+  await addPerson(a, 'ada', { added: map })
+  await update(a, 'ada', { set: map })
+  await a.sync(b)
+  for (const db of [a, b]) {
+    const texts = Object.values(propertiesOf(db, 'ada')).map((value) => JSON.stringify(value))
+    expect(texts).toEqual(Array(3).fill('{"a":3,"z":[{"b":2,"y":1}]}'))
+  }
+  expect(JSON.stringify(a.schema())).toBe(JSON.stringify(b.schema()))
+})
+
+test('at, diff and quarantine answer inside an open transaction, without its writes', async () => {
+  const [a] = await withDuplicate()
+  const before = a.heads
+  await update(a, 'first', { city: 'Rome' })
+  await a.transaction(async (tx) => {
+    tx.removeNode('first')
+    const [now, changes, entries] = await Promise.all([a.at('HEAD'), a.diff(before, 'HEAD'), held(a)])
+    expect(now.node('first').properties.city).toBe('Rome')
+    expect(changes).toMatchObject([{ id: 'first', change: 'changed', keys: ['city'] }])
+    expect(entries).toEqual(['second.email unique'])
+  })
+  expect([a.graph.nodes('Person').ids(), await held(a)]).toEqual([['second'], []])
+})

@@ -1,9 +1,10 @@
 import { WeftError } from '../../../core/errors.ts'
 import { definitionOf } from '../../../core/schema-definition.ts'
 import { digestOf } from '../../../materialize/digest.ts'
+import { ledgerOf } from '../../../replica/audit.ts'
 import type { Kernel } from '../../../replica/kernel.ts'
 import { nameOf } from '../../../replica/members.ts'
-import { listQuarantine } from '../../../replica/quarantine.ts'
+import { heldIn } from '../../../replica/quarantine.ts'
 import type { Interrupt } from '../../../replica/turn.ts'
 import { inferSchema } from '../../inferred-schema.ts'
 import { flag, version, withDefault } from '../fields.ts'
@@ -121,7 +122,7 @@ async function countQuarantine(kernel: Kernel): Promise<number | null> {
     return () => clearTimeout(timer)
   }
   const count = async () => {
-    const { length } = await listQuarantine(kernel)
+    const { length } = await heldIn(ledgerOf(kernel))
     quarantineCounts.set(kernel.heads, length)
     return length
   }
