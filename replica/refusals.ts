@@ -18,7 +18,9 @@ export function checkRole({ members, identity, dag }: Log, needed: Role): void {
       ? `was revoked in commit ${dag.hashOf(revoke.commit).slice(0, 12)}`
       : 'is not a member'
   const granter = needed === 'writer' ? 'an admin' : 'an owner'
-  const remedy = `Ask ${granter} to run \`weft grant ${identity.key} ${needed}\`, then sync.`
+  // An owner is one for good, which is too much to ask for the sake of one change.
+  const request = needed === 'owner' ? 'do it' : `run \`weft grant ${identity.key} ${needed}\``
+  const remedy = `Ask ${granter} to ${request}, then sync.`
   throw new WeftError('NOT_ALLOWED', `This needs the role ${needed}, and this replica's key ${standing}. ${remedy}`)
 }
 

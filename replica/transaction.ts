@@ -56,7 +56,7 @@ export class Transaction<S = AnySchema> {
   constructor(
     private readonly kernel: Kernel,
     private readonly work: Work,
-    private readonly note: Note,
+    private note: Note,
   ) {
     kernel.turn.idle = true
   }
@@ -174,6 +174,7 @@ export class Transaction<S = AnySchema> {
 
   /** Runs `part`, and undoes only its writes if it throws. Savepoints may nest, but not overlap. */
   async savepoint<T>(part: (tx: this) => T | Promise<T>): Promise<T> {
+    if (typeof part !== 'function') throw invalidArgument("A savepoint's body", 'a function', part)
     const savepoint = this.writer.savepoint()
     this.#savepoints.push(savepoint)
     try {
@@ -191,8 +192,14 @@ export class Transaction<S = AnySchema> {
     }
   }
 
-  /** Resolves to the commit's hash once it is stored, or to null if nothing was written. A throw leaves nothing. */
-  async commit(): Promise<Hash | null> {
+  /**
+   * Resolves to the commit's hash once it is stored, or to null if nothing was written. A refusal leaves nothing.
+   * The options replace those that the transaction began with.
+   */
+  async commit(options: Note = {}): Promise<Hash | null> {
+    checkOptions(options, NOTE_KEYS, 'commit')
+    checkNote(options)
+    this.note = { message: options.message ?? this.note.message, actor: options.actor ?? this.note.actor }
     const written = this.#commit()
     this.#ending = written
     return (await written) ? this.kernel.log.dag.hashOf(this.work.writer.commit) : null

@@ -138,3 +138,8 @@ test("a writer's grant can't rename another member", async () => {
   await owner.grant(admin.key, 'admin', { name: 'ops' })
   expect(roles(owner)).toContain('ops admin')
 })
+
+test('an admin is told to leave an owner’s task to an owner, and not to ask to become one', async () => {
+  const [, admin, writer] = await team(['admin', 'writer'])
+  await expect(admin.grant(writer.key, 'admin')).rejects.toMatchObject(failure('NOT_ALLOWED', /Ask an owner to do it/))
+})

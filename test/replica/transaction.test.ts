@@ -221,3 +221,12 @@ test('a query that would exhaust the heap fails, and a large one runs after it',
   )
   expect(stdout, stderr).toBe('OUT_OF_MEMORY 300000\n')
 })
+
+test('commit takes a message, and a wrong argument leaves the transaction open', async () => {
+  const db = await open()
+  const tx = await db.begin({ message: 'At first', actor: 'ada' })
+  tx.addNode({ id: 'a' })
+  await expect(tx.savepoint('name')).rejects.toMatchObject(failure('INVALID_ARGUMENT', /must be a function/))
+  await expect(tx.commit({ mesage: 'x' })).rejects.toMatchObject(failure('INVALID_ARGUMENT', /'message'/))
+  expect(await db.show(await tx.commit({ message: 'At last' }))).toMatchObject({ message: 'At last', actor: 'ada' })
+})
