@@ -3,6 +3,7 @@ import { WeftError } from '../core/errors.ts'
 import { packageVersion } from '../serve/package.ts'
 import { CATALOG } from './catalog.ts'
 import { Context, type Host } from './context.ts'
+import { guardIds, unguardIds } from './dashed-ids.ts'
 import { describeFailure } from './failure.ts'
 
 const FAILURE = 1
@@ -13,9 +14,10 @@ const INTERRUPTED = 130
 export async function runCommand(argv: readonly string[], host: Host): Promise<number> {
   const context = new Context(host, runCommand)
   try {
-    const program = await programFor(argv, context)
+    const guarded = guardIds(argv)
+    const program = await programFor(guarded, context)
     if (argv.length === 0) program.outputHelp()
-    else await program.parseAsync(argv, { from: 'user' })
+    else await program.parseAsync(guarded, { from: 'user' })
     return 0
   } catch (error) {
     if (!(error instanceof WeftError && error.code === 'LOCKED')) return report(error, context)
@@ -34,6 +36,7 @@ async function programFor(argv: readonly string[], context: Context): Promise<Co
     .commandsGroup('Help:')
     .helpCommand('help [command]', "Show a command's options, and examples")
     .exitOverride()
+    .hook('preAction', (_, command) => unguardIds(command))
     .configureHelp({ showGlobalOptions: true })
     .configureOutput({
       writeOut: (text) => stdout.write(text),
