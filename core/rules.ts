@@ -3,7 +3,7 @@ import { compareText } from './bytes.ts'
 import type { EntityKind } from './entities.ts'
 import type { DeclaredType, Ontology, UniqueRule } from './ontology.ts'
 import { breachesOf, describeProperty, hasType, widen } from './property-rule.ts'
-import type { ConstraintElement, PropertyElement } from './schema-elements.ts'
+import type { ConstraintElement, PropertyElement, PropertyType } from './schema-elements.ts'
 import { describeValue, type Value } from './values.ts'
 
 /** A rule that is broken: its short name, and the problem as a sentence. */
@@ -76,6 +76,12 @@ export class Rules {
       broken.push({ rule: 'additional', problem: problem + didYouMean(key, this.#properties.keys()) })
     }
     return broken
+  }
+
+  /** The first type that is declared for the key. */
+  typeOf(key: string): PropertyType | undefined {
+    const declared = this.#properties.get(key)?.find(({ type }) => type !== 'any')
+    return declared?.type ?? this.#typeConstraints.get(key)?.[0].types?.[0]
   }
 
   /** The value as a writer stores it: an integer becomes a float where one is declared. */

@@ -83,7 +83,7 @@ export class Writer {
     checkName(key, 'A property key')
     checkValue(value)
     const stored = isContainer(value) ? withSortedKeys(value) : value
-    const conformed = this.#hasRules ? this.materializer.visibility.rulesOf(table, slot).conform(key, stored) : stored
+    const conformed = this.#hasRules ? this.rulesOf(table, slot).conform(key, stored) : stored
     this.#emit({ kind: 'setProperty', entity: table.kind, id, key, value: conformed }, table, slot)
   }
 
@@ -91,10 +91,10 @@ export class Writer {
     const { nodes } = this.graph
     if (present) this.#checkLabel(nodes, label)
     else checkName(label, 'A label')
-    const before = this.#hasRules ? this.materializer.visibility.rulesOf(nodes, node) : undefined
+    const before = this.#hasRules ? this.rulesOf(nodes, node) : undefined
     this.#emit({ kind: 'setLabel', id: nodes.idOf(node), label, present }, nodes, node)
     if (!before || !present) return
-    for (const [key, value] of this.materializer.visibility.rulesOf(nodes, node).defaults) {
+    for (const [key, value] of this.rulesOf(nodes, node).defaults) {
       if (!before.defaults.has(key) && nodes.get(node, key) === null) this.setProperty(nodes, node, key, value)
     }
     this.#conformKept(nodes, node)
@@ -153,6 +153,11 @@ export class Writer {
       this.materializer.applySetting(op, this.commit)
     }
     this.materializer.adoptSchema()
+  }
+
+  /** What the schema asks of an entity that exists, be it hidden or not. */
+  rulesOf(table: Table, slot: Slot): Rules {
+    return this.materializer.visibility.rulesOf(table, slot)
   }
 
   savepoint(): WriterSavepoint {
@@ -214,7 +219,7 @@ export class Writer {
   /** An entity that gets a type may already hold an integer where the type declares a float. */
   #conformKept(table: Table, slot: Slot): void {
     if (!this.#hasRules) return
-    const rules = this.materializer.visibility.rulesOf(table, slot)
+    const rules = this.rulesOf(table, slot)
     for (const { name, shown } of table.shapeOf(slot).properties) {
       const value = shown.get(slot)
       if (!sameValue(rules.conform(name, value), value)) this.setProperty(table, slot, name, value)

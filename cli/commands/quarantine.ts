@@ -1,6 +1,11 @@
 import type { Command } from 'commander'
 import { quote } from '../../core/arguments.ts'
 import type { InputValue } from '../../core/convert.ts'
+import type { EntityKind } from '../../core/entities.ts'
+import { NONE } from '../../core/key-table.ts'
+import { parseScalar } from '../../core/scalars.ts'
+import { isList, isMap, SCALAR_TYPES, type Value } from '../../core/values.ts'
+import { parseJson } from '../../formats/json/parser.ts'
 import { type ResultFormat, ROW_FORMATS } from '../../formats/results/formats.ts'
 import { escapeControls } from '../../formats/results/width.ts'
 import type { QuarantineEntry } from '../../replica/quarantine.ts'
@@ -41,10 +46,22 @@ export function quarantine(command: Command, context: Context): void {
     .description('Write one property, even of a hidden entity')
     .argument('<id>')
     .argument('<key>')
-    .argument('<value>', 'JSON, or else text; null clears the property')
+    .argument('<value>', 'JSON, or else text, such as a date; null clears the property')
     .option(...EDGE)
     .action((id: string, key: string, text: string, { edge }: { edge?: boolean }) =>
-      repair((tx) => tx[edge ? 'updateEdge' : 'updateNode'](id, { [key]: readValue(text) })),
+      repair((tx) =>
+        tx[edge ? 'updateEdge' : 'updateNode'](id, { [key]: readValue(tx, edge ? 'edge' : 'node', id, key, text) }),
+      ),
+    )
+
+  command
+    .command('label')
+    .description('Give a node a label, even a hidden node')
+    .argument('<id>')
+    .argument('<label>')
+    .option('--remove', 'take the label away instead')
+    .action((id: string, label: string, { remove }: { remove?: boolean }) =>
+      repair((tx) => (remove ? tx.removeLabel(id, label) : tx.addLabel(id, label))),
     )
 
   command
@@ -64,12 +81,30 @@ export function quarantine(command: Command, context: Context): void {
     .action((duplicate: string, survivor: string) => repair((tx) => tx.mergeNodes(duplicate, survivor)))
 }
 
-function readValue(text: string): InputValue {
+/** Read as the type that the schema declares, since JSON has no dates, and a string may look like a number. */
+function readValue(tx: Transaction, kind: EntityKind, id: string, key: string, text: string): InputValue {
+  const { graph } = tx.writer
+  const table = graph.table(kind)
+  const slot = table.ids.findText(id)
+  const declared = slot !== NONE && table.exists(slot) ? tx.writer.rulesOf(table, slot).typeOf(key) : undefined
+  const value = jsonOrText(text)
+  if (declared === 'string' && value !== null && typeof value !== 'string') return text
+  const scalarType = SCALAR_TYPES.find((type) => type === declared)
+  return scalarType && typeof value === 'string' ? parseScalar(scalarType, value) : exactInput(value)
+}
+
+function jsonOrText(text: string): Value {
   try {
-    return JSON.parse(text)
+    return parseJson(text)
   } catch {
     return text
   }
+}
+
+/** A `Value` is an `InputValue` but for its maps. */
+function exactInput(value: Value): InputValue {
+  if (isList(value)) return value.map(exactInput)
+  return isMap(value) ? Object.fromEntries(Array.from(value, ([key, item]) => [key, exactInput(item)])) : value
 }
 
 function printEntry(context: Context, entry: QuarantineEntry): void | Promise<void> {

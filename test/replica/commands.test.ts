@@ -1,6 +1,7 @@
 import { readFileSync, rmSync, statSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
+import { open } from '../../index.ts'
 import { weft } from '../cli/host.ts'
 import { scratchFolder } from '../support/replicas.ts'
 
@@ -39,7 +40,7 @@ test('a schema is applied from a file, shown as it was given, and holds back wha
     /is hidden \(required\), by 'field'.*\n.*'Person.name' is required.*\n.*Set the property/,
   )
   const [{ id }] = await json('-d', 'a', 'quarantine')
-  await run('-d', 'a', 'quarantine', 'set', '--', id, 'name', 'Ada')
+  await run('-d', 'a', 'quarantine', 'set', id, 'name', 'Ada')
   expect(await json('-d', 'a', 'query', 'MATCH (p:Person) RETURN p.name AS name, p.age AS age')).toEqual([
     { name: 'Ada', age: 3 },
   ])
@@ -83,4 +84,41 @@ test('the demo shows an add beating a delete, one merged node, and the later wri
   const { status, stdout } = await weft(scratchFolder(), ['demo'])
   expect(status, stdout).toBe(0)
   expect(stdout).toMatch(/camera\W+2\W+dome.*\n.*nas\D+4.*\n.*printer.*new/)
+})
+
+async function withNodes(folder, nodes, schema = {}) {
+  const db = await open(join(folder, 'a'))
+  await db.transaction((tx) => nodes.map((node) => tx.addNode(node)))
+  await db.defineSchema(schema, { quarantine: true })
+  await db.close()
+}
+
+test('a derived id that starts with a dash is no option', async () => {
+  const { folder, run, json } = await pair()
+  const ids = ['-dR7nGN-OvMc2-L6uDOx', '-VR7nGN-OvMc2-L6uDOx.1', '--R7nGN-OvMc2-L6uDOx']
+  await withNodes(
+    folder,
+    ids.map((id) => ({ id, properties: { own: id } })),
+  )
+  for (const id of ids) {
+    expect(await json('-d', 'a', 'blame', id)).toMatchObject([{ key: 'own', value: id }])
+    expect(await json('log', '--node', id, '-d', 'a')).toHaveLength(1)
+  }
+  await run('-d', 'a', 'quarantine', 'merge', ids[0], ids[1])
+  expect(await json('-d', 'a', 'query', 'MATCH (n) RETURN id(n) AS id ORDER BY id')).toEqual([
+    { id: ids[2] },
+    { id: ids[1] },
+  ])
+})
+
+test('a hidden node is mended with values of the declared types, and by its labels', async () => {
+  const { folder, run, json } = await pair()
+  const properties = { on: { type: 'date', required: true }, zip: { type: 'string' }, big: { type: 'integer' } }
+  await withNodes(folder, [{ id: 'n', labels: ['Evnet'] }], { mode: 'closed', nodes: { Event: { properties } } })
+  await run('-d', 'a', 'quarantine', 'label', 'n', 'Event')
+  await run('-d', 'a', 'quarantine', 'label', 'n', 'Evnet', '--remove')
+  for (const entry of Object.entries({ on: '2024-02-29', zip: '78701', big: '9007199254740993', free: '2.0' }))
+    await run('-d', 'a', 'quarantine', 'set', 'n', ...entry)
+  const text = 'MATCH (n:Event) RETURN [n.on.day, n.zip, toString(n.big), toString(n.free)] AS got'
+  expect(await json('-d', 'a', 'query', text)).toEqual([{ got: [29, '78701', '9007199254740993', '2.0'] }])
 })
