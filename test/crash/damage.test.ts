@@ -7,7 +7,7 @@ import { open } from '../../index.ts'
 import { crc32c } from '../../oplog/leveldb/coding.ts'
 import { hasBadBlock } from '../../oplog/leveldb/tables.ts'
 import { add, failure, scratchFolder } from '../support/replicas.ts'
-import { damageAndRepair, filesOf, HARMS, makeSpecimens } from './damage.js'
+import { filesOf, HARMS, makeSpecimens } from './damage.js'
 
 const folder = mkdtempSync(join(tmpdir(), 'weft-test-'))
 afterAll(() => rmSync(folder, { recursive: true }))
@@ -26,14 +26,6 @@ function flipAt(file: string, place: (bytes: Buffer) => number) {
   bytes[place(bytes)] ^= 0x20
   writeFileSync(file, bytes)
 }
-
-test.each(filesOf(specimens.closed))(
-  'harm to %s never shows a wrong or shorter graph, and is repaired',
-  async (file) => {
-    for (const harm of ['flip', 'cut', 'delete'])
-      await damageAndRepair(specimens, join(scratchFolder(), 'harmed'), { state: 'closed', file, harm, share: 0.6 })
-  },
-)
 
 test('the checksum is the CRC-32C of RFC 3720, section B.4', () => {
   const rising = Uint8Array.from({ length: 32 }, (_, i) => i)

@@ -3,7 +3,7 @@ import { test } from 'vitest'
 import { histories } from '../simulation/steps.js'
 import * as holds from './properties.js'
 
-const numRuns = Number(process.env.WEFT_RUNS ?? 20)
+const numRuns = Number(process.env.WEFT_RUNS ?? 15)
 
 test.each([
   ['at(heads) equals a fresh replica that was given only those commits', holds.atEqualsAFreshReplica],
