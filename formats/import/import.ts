@@ -2,6 +2,7 @@ import { platform } from '#platform'
 import { invalidArgument } from '../../core/arguments.ts'
 import { WeftError } from '../../core/errors.ts'
 import type { Hash } from '../../core/ops.ts'
+import { reserve } from '../../query/values/budget.ts'
 import { checkRole } from '../../replica/refusals.ts'
 import type { Replica } from '../../replica/replica.ts'
 import type { Transaction } from '../../replica/transaction.ts'
@@ -69,6 +70,7 @@ function settingOf({ kernel }: Replica, sources: readonly Source[], options: Imp
     advance(progress) {
       if (options.signal?.aborted)
         throw new WeftError('ABORTED', 'Nothing was imported, as it was interrupted.', { cause: options.signal.reason })
+      reserve(0, 'The import')
       options.onProgress?.(progress)
     },
   }

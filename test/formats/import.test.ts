@@ -1,4 +1,5 @@
-import { describe, expect, test } from 'vitest'
+import { describe, expect, onTestFinished, test, vi } from 'vitest'
+import { platform } from '#platform'
 import { importGraph } from '../../formats/index.ts'
 import { clone, open } from '../../index.ts'
 import { failure } from '../support/replicas.ts'
@@ -176,6 +177,16 @@ test('a dry run reports what an import would, and writes nothing', async () => {
   const { report, nodes } = await imported(files, { dryRun: true })
   expect([report, nodes]).toEqual([{ ...(await imported(files)).report, commits: [] }, {}])
   expect(report).toMatchObject({ labels: { P: { added: 1 } }, files: [{ types: { id: 'integer', x: 'float' } }] })
+})
+
+test('an import that fills the heap stops, and leaves the replica as it was', async () => {
+  const { db } = await imported({ 'P.csv': 'id\n1\n' })
+  const room = vi.spyOn(platform, 'heapRoomBytes')
+  onTestFinished(() => room.mockRestore())
+  const files = { 'Q.csv': ':ID\n2\n', 'R.csv': ':ID\n3\n' }
+  const onProgress = ({ phase }) => phase === 'checking' && room.mockReturnValue(0)
+  await expect(imported(files, { onProgress }, db)).rejects.toMatchObject(failure('OUT_OF_MEMORY'))
+  expect(db.graph.nodes().ids()).toEqual(['1'])
 })
 
 test('a misspelt option, and a reader, are refused', async () => {
