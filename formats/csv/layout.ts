@@ -88,6 +88,8 @@ function startsTable(rows: SampleRow[], at: number, widestAbove: number): boolea
   if (cells.some((cell) => NUMBER.test(cell))) return false
   if (widestAbove > filled / 2 && rows[at - 1].filled > 0 && !cells.some(namesRole)) return false
   const below = rows.slice(at + 1).filter((row) => row.filled > 0)
+  // `Date:,today` under a title, with the real header after a blank line.
+  if (rows[at + 1]?.filled === 0 && below[0]?.filled > filled && !cells.some(namesRole)) return false
   const agreeing = below.filter((row) => row.cells.length === cells.length).length
   return cells.some(namesRole) || (agreeing > 0 && agreeing >= below.length / 2)
 }

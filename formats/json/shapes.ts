@@ -24,7 +24,7 @@ export function recordsIn(entry: JsonEntry, isGraph: boolean): JsonEntry[] {
   if (!isMap(value)) return [entry]
   const keyed = keyedCollections(value, line)
   // What else a graph's document holds describes the whole graph.
-  if (isGraph || keyed.length > 0) return keyed
+  if (isGraph || keyed.some(({ path = '' }) => COLLECTIONS.get(path) === 'node')) return keyed
   const rows = frameRows(value)
   if (rows) return rows.map((row) => ({ value: row, line }))
   if (value.has('id')) return [entry]

@@ -57,6 +57,7 @@ describe('JSON', () => {
     ['P.json', lines(...records)],
     ['P.jsonl', lines(records)],
     ['P.json', lines({ count: 2, results: records })],
+    ['P.json', lines({ links: { next: { href: '/2' } }, data: records })],
     ['P.json', lines({ id: { 0: 'a', 1: 'b' }, n: { 0: 1, 1: null } })],
     ['P.json', lines({ 0: records[0], 1: records[1] })],
     ['P.json', '{"columns":["id","n"],"index":[0,1],"data":[["a",1],["b",null]]}'],

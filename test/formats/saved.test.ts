@@ -45,6 +45,7 @@ test.each([
   ['a title', 'Staff, 2025\n\nid,name,height\n1,Zoë,1.65\n2,"Li, Bo",1.8\n'],
   ['a title in a sheet', 'Staff,,\nid,name,height\n1,Zoë,1.65\n2,"Li, Bo",1.8\n'],
   ['a title as wide as the table', 'Staff, March 3, 2025\n\nid,name,height\n1,Zoë,1.65\n2,"Li, Bo",1.8\n'],
+  ['a title and a date', 'Staff,,\nDate:,2025-01-01,\n,,\nid,name,height\n1,Zoë,1.65\n2,"Li, Bo",1.8\n'],
   ['Ctrl-Z at the end', 'id,name,height\r\n1,Zoë,1.65\r\n2,"Li, Bo",1.8\r\n\x1a'],
   ['comments', '# Made today, by hand\n# "v2\nid,name,height\n1,Zoë,1.65\n2,"Li, Bo",1.8\n'],
   ['empty rows', 'id,name,height\n\n1,Zoë,1.65\n,,\n  \n2,"Li, Bo",1.8\n,,\n'],
