@@ -6,7 +6,9 @@ import type { Table } from './table.ts'
 /** In place of a type's id: edges of every type. */
 export const ANY_TYPE = -1
 
+// In place of the one type of a node's edges.
 const MIXED = -2
+const UNSORTED = -3
 
 // Past this share of the edges, building the lists anew is cheaper than mending them.
 const REBUILD_SHARE = 4
@@ -22,6 +24,7 @@ const MIN_REBUILD_CHANGES = 1024
  * What a seek returns is never overwritten: a list that changes is appended to, or written somewhere else.
  * So a query may pause in the middle of one, or write, and go on with the list as it was.
  * The lists are built on first use, and a write only notes the node, so loading a graph costs nothing here.
+ * Each is sorted at its own first seek.
  */
 export class Adjacency {
   edges: Int32Array = new Int32Array(0)
@@ -33,7 +36,7 @@ export class Adjacency {
   private built = false
   private starts: Int32Array = new Int32Array(0)
   private ends: Int32Array = new Int32Array(0)
-  /** By node: the type of its edges if they have only one, or else MIXED. It saves a seek two reads from far away. */
+  /** By node: the type of its edges if they have only one. It saves a seek two reads from far away. */
   private soleTypes: Int32Array = new Int32Array(0)
   private used = 0
   /** Where the room of a list that was moved ends. */
@@ -59,6 +62,7 @@ export class Adjacency {
     }
     const start = this.starts[node]
     const end = this.ends[node]
+    if (this.soleTypes[node] === UNSORTED) this.sort(node)
     const soleType = this.soleTypes[node]
     if (soleType === MIXED && type !== ANY_TYPE) return this.seekType(type, start, end)
     this.end = type === soleType || type === ANY_TYPE ? end : start
@@ -141,25 +145,38 @@ export class Adjacency {
     else if (changes) this.mend(node, changes)
   }
 
-  /** Three stable counting sorts: by far end, by type, and by node. */
+  /** A counting sort by node, which leaves each list in the order of slots. */
   private build(): void {
     const { table, nodes } = this
-    const visible = new Int32Array(table.count)
-    for (let edge = 0, count = 0; count < visible.length; edge++) if (table.isVisible(edge)) visible[count++] = edge
-    const spare = new Int32Array(table.count)
-    sortBy(this.far.values, nodes.size, visible, spare)
-    sortBy(this.type.values, table.labels.all.length, spare, visible)
-    this.ends = sortBy(this.near.values, nodes.size, visible, spare)
-    this.starts = new Int32Array(nodes.size)
-    if (nodes.size > 0) this.starts.set(this.ends.subarray(0, -1), 1)
-    const far = this.far.values
-    for (let i = 0; i < spare.length; i++) visible[i] = far[spare[i]]
-    this.edges = spare
-    this.targets = visible
-    this.soleTypes = new Int32Array(nodes.size)
-    for (let node = 0; node < nodes.size; node++) this.noteTypes(node)
-    this.used = spare.length
+    const near = this.near.values
+    const slots = table.size
+    const ends = new Int32Array(nodes.size)
+    for (let edge = 0; edge < slots; edge++) if (table.isVisible(edge)) ends[near[edge]]++
+    for (let node = 0, total = 0; node < ends.length; node++) {
+      const count = ends[node]
+      ends[node] = total
+      total += count
+    }
+    this.starts = ends.slice()
+    const edges = new Int32Array(table.count)
+    for (let edge = 0; edge < slots; edge++) if (table.isVisible(edge)) edges[ends[near[edge]]++] = edge
+    this.ends = ends
+    this.edges = edges
+    this.targets = new Int32Array(edges.length)
+    this.soleTypes = new Int32Array(nodes.size).fill(UNSORTED)
+    this.used = edges.length
     this.built = true
+  }
+
+  private sort(node: Slot): void {
+    const { edges, targets } = this
+    const start = this.starts[node]
+    const end = this.ends[node]
+    const far = this.far.values
+    sortBy(far, edges, start, end)
+    sortBy(this.type.values, edges, start, end)
+    for (let i = start; i < end; i++) targets[i] = far[edges[i]]
+    this.noteTypes(node)
   }
 
   private mend(node: Slot, changes: readonly number[]): void {
@@ -168,6 +185,7 @@ export class Adjacency {
     this.starts = withRoom(this.starts, node + 1)
     this.ends = withRoom(this.ends, node + 1)
     this.soleTypes = withRoom(this.soleTypes, this.starts.length)
+    if (this.soleTypes[node] === UNSORTED) this.sort(node)
     const types = this.type.values
     const far = this.far.values
     const compare = (a: Slot, b: Slot) => types[a] - types[b] || far[a] - far[b] || a - b
@@ -212,15 +230,28 @@ export class Adjacency {
   }
 }
 
-/** Sorts `input` into `output` by `keys[edge]`, and returns where each key's run ends. */
-function sortBy(keys: Int32Array, keyCount: number, input: Int32Array, output: Int32Array): Int32Array {
-  const positions = new Int32Array(keyCount)
-  for (let i = 0; i < input.length; i++) positions[keys[input[i]]]++
-  for (let key = 0, total = 0; key < keyCount; key++) {
-    const count = positions[key]
-    positions[key] = total
-    total += count
+/** Up to this length, an insertion sort is the fastest. */
+const SHORT_LIST = 32
+
+/** A stable sort of a range of edges, by `keys[edge]`. */
+function sortBy(keys: Int32Array, edges: Int32Array, start: number, end: number): void {
+  let sorted = start + 1
+  while (sorted < end && keys[edges[sorted - 1]] <= keys[edges[sorted]]) sorted++
+  if (sorted >= end) return
+  const length = end - start
+  if (length > SHORT_LIST) {
+    // A key and a position in one float, since the built-in sort is fast only without a comparator.
+    const unsorted = edges.slice(start, end)
+    const packed = new Float64Array(length)
+    for (let i = 0; i < length; i++) packed[i] = keys[unsorted[i]] * length + i
+    packed.sort()
+    for (let i = 0; i < length; i++) edges[start + i] = unsorted[packed[i] % length]
+    return
   }
-  for (let i = 0; i < input.length; i++) output[positions[keys[input[i]]]++] = input[i]
-  return positions
+  for (; sorted < end; sorted++) {
+    const edge = edges[sorted]
+    let at = sorted
+    for (; at > start && keys[edges[at - 1]] > keys[edge]; at--) edges[at] = edges[at - 1]
+    edges[at] = edge
+  }
 }

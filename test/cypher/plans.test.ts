@@ -1,5 +1,6 @@
-import { describe, expect, test } from 'vitest'
-import { graphOf, operatorsOf, rowsOf } from './asking.ts'
+import { describe, expect, onTestFinished, test, vi } from 'vitest'
+import { Statistics } from '../../query/cypher/plan/statistics.ts'
+import { graphOf, operatorsOf, rowsOf, sorted, withoutPlanner } from './asking.ts'
 
 const TOWNS = [
   'UNWIND range(0, 4) AS i CREATE (:Land {name: "L" + i})',
@@ -60,6 +61,22 @@ describe('the planner', () => {
     // Town 60 is 20 steps of -3 from town 0, and no other way is as short.
     const text = 'MATCH (a:Town {n: 60}), (b:Isle) MATCH p = (a)-[:ROAD*..22]->(b) RETURN length(p)'
     expect(await rowsOf(db, text)).toEqual([[22]])
+  })
+
+  test.each([
+    'MATCH (a:Town)-[r:ROAD]->(b:Town) WHERE a.n < b.n RETURN a.n, b.n, r.km',
+    'MATCH (a:Town)<-[r]-(b) WITH a, r ORDER BY r.km RETURN a.n, r.km',
+    'MATCH (a:Town)-[r:ROAD]->(b)-[s]->(c) RETURN a.n, sum(r.km), count(c)',
+  ])('reads many edges in their own order, for %s', async (text) => {
+    const setup = [...TOWNS, 'MATCH (t:Town {n: 0}) CREATE (t)-[:ROAD {km: 1}]->(:Port)-[:ROAD {km: 2}]->(t)']
+    const [db, plain] = [await graphOf(...setup), withoutPlanner(await graphOf(...setup))]
+    const { count } = Statistics.prototype
+    const magnified = vi.spyOn(Statistics.prototype, 'count').mockImplementation(function (kind, label) {
+      return count.call(this, kind, label) * 1000
+    })
+    onTestFinished(() => magnified.mockRestore())
+    expect(await operatorsOf(db, text)).toContain('Ends')
+    expect(sorted(await rowsOf(db, text))).toEqual(sorted(await rowsOf(plain, text)))
   })
 
   test('starts at the selective end, across clauses', async () => {

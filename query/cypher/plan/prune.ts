@@ -1,7 +1,7 @@
 import type { Aggregate, Expression, Variable } from '../ast.ts'
 import { anatomyOf, bindingsOf, forEachOperator } from './anatomy.ts'
-import { isSafeValue, isVolatile, variablesOf } from './expressions.ts'
-import type { Expand, Operator, Plan, Rounds, Scan, Walk } from './operators.ts'
+import { isSafeValue, isVolatile, read, variablesOf } from './expressions.ts'
+import type { Expand, Operator, OperatorOf, Plan, Rounds, Scan, Walk } from './operators.ts'
 import type { Planning } from './planning.ts'
 
 // One pass from the end of a plan to its start. It knows at each operator which variables are still to be read and
@@ -15,6 +15,9 @@ const TRANSPARENT = new Set<Operator['kind']>([
   ...(['scan', 'expand', 'intersect', 'ends', 'size', 'degree', 'walk', 'repeat', 'shortest', 'select'] as const),
   ...(['path', 'apart', 'present', 'filter', 'let', 'regex', 'unwind', 'fold', 'apply', 'union'] as const),
 ])
+
+/** About as many edges as a processor's cache holds the properties of. */
+const CACHED_EDGES = 200_000
 
 export function prune(plan: Plan, planning: Planning): Plan {
   return new Pruner(plan, [], 'rows', planning).result
@@ -53,14 +56,14 @@ class Pruner {
       this.#barrier = { position: this.#position, keep: op.keep as Variable[] }
     // An operator's own variables aren't wanted from earlier ones, except for a grouping key that passes through.
     const own = new Set(op.kind === 'group' ? [] : bound)
-    const read = (variable: Variable | undefined) => variable && !own.has(variable) && this.#read(variable)
-    const readAll = (e: Expression | undefined) => e && e.kind !== 'literal' && variablesOf(e).forEach(read)
-    reads.forEach(read)
-    expressions.forEach(readAll)
+    const want = (variable: Variable | undefined) => variable && !own.has(variable) && this.#read(variable)
+    const wantAll = (e: Expression | undefined) => e && e.kind !== 'literal' && variablesOf(e).forEach(want)
+    reads.forEach(want)
+    expressions.forEach(wantAll)
     for (const inner of plans ?? []) {
       forEachOperator(inner, (_, anatomy) => {
-        anatomy.reads?.forEach(read)
-        anatomy.expressions?.forEach(readAll)
+        anatomy.reads?.forEach(want)
+        anatomy.expressions?.forEach(wantAll)
       })
     }
   }
@@ -116,7 +119,9 @@ class Pruner {
       }
     } else if (op.kind === 'scan' && op.source.kind === 'all' && Array.isArray(demand) && !this.#isRead(op.variable)) {
       return { kind: 'size', scan: op, weight: this.#addWeight(demand), estimate }
-    } else if (op.kind === 'expand' && demand !== 'rows' && !this.#isRead(op.edge)) {
+    } else if (op.kind === 'expand' && this.#isRead(op.edge)) {
+      return this.#inOrderOfEdges(op) ?? op
+    } else if (op.kind === 'expand' && demand !== 'rows') {
       const scan = demand === 'set' ? undefined : this.#asEdgeScan(op)
       if (scan) {
         this.#position--
@@ -148,6 +153,41 @@ class Pruner {
     if (hop.direction === 'both' || (hop.types?.length ?? 0) > 1 || this.#isRead(from) || this.#isRead(to))
       return undefined
     return { ...before, variable: edge, label: hop.types?.[0] }
+  }
+
+  /**
+   * An expansion from every node meets its edges all over memory. If there are many, and their properties are wanted,
+   * it is faster to list the edges and go to their ends. Visits the later operators of that, and returns the first.
+   */
+  #inOrderOfEdges({
+    from,
+    to,
+    edge,
+    hop,
+    into,
+    label,
+    apartFrom,
+    estimate,
+  }: OperatorOf<'expand'>): Operator | undefined {
+    const before = this.plan[this.#position - 1]
+    if (before?.kind !== 'scan' || before.variable !== from || before.source.kind !== 'all') return undefined
+    if (into || apartFrom.length > 0 || hop.direction === 'both' || (hop.types?.length ?? 0) > 1) return undefined
+    const { statistics, writes } = this.planning
+    const type = hop.types?.[0]
+    if (writes || statistics.count('edge', type) < CACHED_EDGES) return undefined
+    if (statistics.endShare(type, hop.direction === 'out' ? 'from' : 'to', before.label) < 0.5) return undefined
+    for (const [node, name] of [
+      [to, label],
+      [from, before.label],
+    ] as const) {
+      if (name === undefined) continue
+      const labels = { kind: 'label', name, at: 0 } as const
+      this.#visit({ kind: 'filter', where: { kind: 'hasLabels', subject: read(node), labels, at: 0 } })
+    }
+    const [start, end] = hop.direction === 'out' ? [from, to] : [to, from]
+    this.#visit({ kind: 'ends', edge, from: start, to: end, directed: true, estimate })
+    this.#position--
+    return { kind: 'scan', variable: edge, label: type, source: { kind: 'all', sieves: [] } }
   }
 
   #addWeight(weights: Variable[]): Variable {

@@ -2,6 +2,7 @@ import { WeftError } from '../../../core/errors.ts'
 import { truth } from '../../values/logic.ts'
 import type { Expression } from '../ast.ts'
 import { pointAt } from '../errors.ts'
+import { plainLabelOf } from '../plan/links.ts'
 import type { Filter } from '../plan/operators.ts'
 import { compileComparison } from './comparison.ts'
 import type { Compiler } from './compiler.ts'
@@ -28,6 +29,8 @@ export function compileTest(e: Expression, compiler: Compiler): Action {
   if (e.kind === 'and') return inTurn(e.operands.map((operand) => compileTest(operand, compiler)))
   const comparison = e.kind === 'binary' ? compileComparison(e, compiler) : undefined
   if (comparison) return comparison
+  const plain = compiler.writes ? undefined : plainLabelOf(e)
+  if (plain) return compileLabelTest(plain.variable.id, plain.label, compiler)
   const wanted = e.kind !== 'not'
   const operand = compileOperand(wanted ? e : e.operand, compiler)
   return () => {
@@ -39,4 +42,10 @@ export function compileTest(e: Expression, compiler: Compiler): Action {
       throw pointAt(error, e.at)
     }
   }
+}
+
+/** A label's set has a bit for each node, so it stays in the processor's cache where the nodes' own labels don't. */
+function compileLabelTest(id: number, label: string, { frame: { graph, slots } }: Compiler): Action {
+  const labelled = graph.nodes.withLabel(graph.nodes.labels.intern(label))
+  return () => labelled.has(slots[id])
 }
