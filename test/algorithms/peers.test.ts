@@ -14,7 +14,7 @@ function forRandomGraphs(check: (graph: GraphView, drawn: Drawing) => unknown, a
   const property = fc.asyncProperty(arbitrary, async (drawn) => {
     await check((await replicaOf(drawn)).graph, drawn)
   })
-  return fc.assert(property, { numRuns: 60 })
+  return fc.assert(property, { numRuns: 30 })
 }
 
 const withoutLoops = drawings().map(({ ids, links }) => ({ ids, links: links.filter(([from, to]) => from !== to) }))

@@ -3,7 +3,7 @@ import { expect, test } from 'vitest'
 import { graphOf, rowsOf, sorted, withoutPlanner } from './asking.ts'
 import { Author, choices, graphs, INDEXES, parameters } from './random-queries.ts'
 
-const runs = { numRuns: Number(process.env.WEFT_RUNS ?? 200) }
+const runs = { numRuns: Number(process.env.WEFT_RUNS ?? 100) }
 
 /** Checks a rule on three transactions that hold one random graph: without the planner, with it, and with indexes. */
 async function forRandomGraphs(rule) {

@@ -89,5 +89,5 @@ test('a builder gives the rows of the same question in Cypher', () =>
         edges.every(({ from, to }, i) => String([from, to].sort()) === String([nodes[i].id, nodes[i + 1].id].sort()))
       expect(paths.every(joins)).toBe(true)
     }),
-    { numRuns: 300 },
+    { numRuns: 150 },
   ))

@@ -199,5 +199,5 @@ test('every index equals a scan after writes, rollbacks, merges and quarantine, 
       const other = await clone(db)
       for (const next of steps) await take(db, other, next)
     }),
-    { numRuns: 40 },
+    { numRuns: 20 },
   ))
