@@ -20,8 +20,10 @@ const NANOS_PER_MS = 1e6
 const NO_MESSAGE = 10037
 const NO_STREAM = 10059
 const NAME_IN_USE = 10058
+/** Also while a cluster's servers are still joining it. */
+const TOO_FEW_SERVERS = 10005
 /** No leader, no peers, a stream that is offline, or a consumer or stream that has just gone. */
-const PASSING = [10004, 10008, 10009, 10012, 10014, 10118, 10119, NO_STREAM]
+const PASSING = [10004, 10008, 10009, 10012, 10014, 10118, 10119, NO_STREAM, TOO_FEW_SERVERS]
 
 /** Connects. Throws UNSUPPORTED if the NATS client isn't installed. */
 export async function openStream(address: StreamAddress, signal: AbortSignal): Promise<Stream> {
@@ -233,7 +235,6 @@ function failure({ shown }: StreamAddress, cause: unknown): WeftError {
     return new WeftError('STORAGE_FAILED', `JetStream refused a request for ${shown}: ${problem}. ${remedy}`, { cause })
   }
   const reason = name === 'JetStreamNotEnabled' ? 'JetStream does not answer' : problem
-  return new WeftError('CONNECTION_FAILED', `NATS at ${shown} can't be reached: ${reason}. Check that it runs.`, {
-    cause,
-  })
+  const remedy = code === TOO_FEW_SERVERS ? 'Start more servers, or lower the option replicas.' : 'Check that it runs.'
+  return new WeftError('CONNECTION_FAILED', `NATS at ${shown} can't be reached: ${reason}. ${remedy}`, { cause })
 }
