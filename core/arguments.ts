@@ -39,10 +39,17 @@ export function didYouMean(name: string, known: Iterable<string>): string {
   return nearest === undefined ? '' : ` Did you mean ${quote(nearest)}?`
 }
 
+/** What a terminal obeys and JSON leaves as it is: DEL, the C1 controls, and the marks that reverse a line. */
+const CONTROLS_BEYOND_JSON = /[\u007f-\u009f\u202a-\u202e\u2066-\u2069]/g
+
 /** A user's text for use in a message: quoted, on one line, and cut short. */
 export function quote(text: string): string {
   const shown = text.length > 80 ? `${text.slice(0, 77).toWellFormed()}...` : text
-  return `'${JSON.stringify(shown).slice(1, -1).replaceAll('\\"', '"')}'`
+  const escaped = JSON.stringify(shown)
+    .slice(1, -1)
+    .replaceAll('\\"', '"')
+    .replace(CONTROLS_BEYOND_JSON, (control) => `\\u${control.charCodeAt(0).toString(16).padStart(4, '0')}`)
+  return `'${escaped}'`
 }
 
 /** Names a wrong argument in a message. */

@@ -7,11 +7,11 @@ import { parseScalar } from '../../core/scalars.ts'
 import { isList, isMap, SCALAR_TYPES, type Value } from '../../core/values.ts'
 import { parseJson } from '../../formats/json/parser.ts'
 import { type ResultFormat, ROW_FORMATS } from '../../formats/results/formats.ts'
-import { escapeControls } from '../../formats/results/width.ts'
 import type { QuarantineEntry } from '../../replica/quarantine.ts'
 import type { Transaction } from '../../replica/transaction.ts'
 import { defaultSubcommand } from '../arguments.ts'
 import type { Context } from '../context.ts'
+import { type Line, line, printLines } from '../history/report.ts'
 import { formatOption, printRows } from '../printing.ts'
 
 const COLUMNS = ['kind', 'id', 'key', 'value', 'hidden', 'commit', 'author', 'authorName', 'rule', 'reason', 'remedy']
@@ -29,7 +29,7 @@ export function quarantine(command: Command, context: Context): void {
           { columns: COLUMNS, rows: entries.map((entry) => ({ key: null, value: null, ...entry })) },
           format,
         )
-      for (const entry of entries) await printEntry(context, entry)
+      await printLines(context, entries.flatMap(linesOf))
       const hint = 'Cypher does not see hidden entities: `weft quarantine --help` shows how to mend them by id.'
       if (entries.length === 0) context.tell('Nothing is held.')
       else if (entries.some(({ hidden, rule }) => hidden && rule !== 'revoked')) context.tell(hint)
@@ -107,14 +107,17 @@ function exactInput(value: Value): InputValue {
   return isMap(value) ? Object.fromEntries(Array.from(value, ([key, item]) => [key, exactInput(item)])) : value
 }
 
-function printEntry(context: Context, entry: QuarantineEntry): void | Promise<void> {
-  const { kind, id, hidden, rule, commit, author, authorName, reason, remedy } = entry
+function linesOf({ kind, id, hidden, rule, commit, author, authorName, reason, remedy }: QuarantineEntry): Line[] {
   const writer = `${authorName === null ? author.slice(0, 12) : quote(authorName)} in ${commit.slice(0, 12)}`
-  context.print(
-    ['bold', `${kind} ${escapeControls(id)}`],
-    ['yellow', ` ${hidden ? 'is hidden' : 'has a write held'} (${rule})`],
-    ['dim', `, by ${writer}`],
-  )
-  context.print(`  ${reason}`)
-  return context.print(['dim', `  ${remedy}`], '\n')
+  return [
+    line(
+      0,
+      ['bold', `${kind} ${id}`],
+      ['yellow', ` ${hidden ? 'is hidden' : 'has a write held'} (${rule})`],
+      ['dim', `, by ${writer}`],
+    ),
+    line(2, reason),
+    line(2, ['dim', remedy]),
+    line(0),
+  ]
 }

@@ -122,3 +122,14 @@ test('a hidden node is mended with values of the declared types, and by its labe
   const text = 'MATCH (n:Event) RETURN [n.on.day, n.zip, toString(n.big), toString(n.free)] AS got'
   expect(await json('-d', 'a', 'query', text)).toEqual([{ got: [29, '78701', '9007199254740993', '2.0'] }])
 })
+
+test('the quarantine fits 80 columns, and its reasons spell out controls', async () => {
+  const { folder, run } = await pair()
+  const node = { id: 'n', labels: ['P'], properties: { age: `\u009b\u202e${'old '.repeat(18)}` } }
+  await withNodes(folder, [node], { nodes: { P: { properties: { age: { type: 'integer' } } } } })
+  const output = await run('-d', 'a', 'quarantine')
+  expect(output).toContain("'\\u009b\\u202eold")
+  expect(output.split('\n').filter((text) => text.length > 80)).toEqual([])
+  const [{ reason }] = JSON.parse(await run('-d', 'a', 'quarantine', '--format', 'json'))
+  expect(reason).toMatch(/^[ -~]+$/)
+})
