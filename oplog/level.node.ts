@@ -1,11 +1,12 @@
 import { existsSync } from 'node:fs'
 import { realpath } from 'node:fs/promises'
 import { join } from 'node:path'
+import type { Level } from 'level'
 import { messageOf, WeftError } from '../core/errors.ts'
 import { LEVEL_FOLDER, WITNESS_FILE } from './folder.node.ts'
 import { locked } from './home.ts'
 import { faultIn } from './leveldb/files.node.ts'
-import { damaged, isCorruption, type LevelLike, LevelStore, type StoreWrite } from './store.ts'
+import { damaged, isCorruption, LevelStore, type Operation } from './store.ts'
 import { WitnessFile } from './witness.node.ts'
 
 // A second open from one process would make LevelDB drop the lock that keeps other processes out.
@@ -20,20 +21,26 @@ export class FolderStore extends LevelStore {
   #lastWrite = Promise.resolve()
 
   constructor(
-    level: LevelLike,
+    private readonly files: Level<string, Uint8Array>,
     /** The folder's real path. */
     readonly place: string,
     readonly witness: WitnessFile,
   ) {
-    super(level, () => openPaths.delete(place))
+    super(files, () => openPaths.delete(place))
   }
 
   /**
    * Once a write has failed, so do all later ones. A full disk leaves part of a record in LevelDB's log. It would go
    * on to append and acknowledge more when there is room again, and drop all that at the next open.
    */
-  protected override batch(writes: readonly StoreWrite[], flush: boolean): Promise<void> {
-    this.#lastWrite = this.#lastWrite.then(() => super.batch(writes, flush))
+  protected override batch(operations: Operation[], options: object): Promise<void> {
+    const [first] = operations
+    this.#lastWrite = this.#lastWrite.then(() =>
+      // A batch of one takes a tenth longer than a flushed put.
+      operations.length === 1 && first.type === 'put'
+        ? this.files.put(first.key, first.value, options)
+        : super.batch(operations, options),
+    )
     this.witness.noteSoon()
     return this.#lastWrite
   }
@@ -90,10 +97,10 @@ async function probeLock(place: string, path: string): Promise<void> {
   })
 }
 
-async function open(place: string, path: string, options: object): Promise<LevelLike> {
+async function open(place: string, path: string, options: object): Promise<Level<string, Uint8Array>> {
   // Loaded here, so that a replica in memory never pays for the native module.
   const { Level } = await import('level')
-  const level = new Level(join(place, LEVEL_FOLDER), options)
+  const level = new Level<string, Uint8Array>(join(place, LEVEL_FOLDER), options)
   await level.open().catch((error) => {
     const cause = error.cause ?? error
     if (cause.code === 'LEVEL_LOCKED') throw locked(path, 'another process')

@@ -55,6 +55,8 @@ export interface LevelLike {
   keys(options: object): { nextv(size: number): Promise<unknown[]>; close(): Promise<void> }
 }
 
+export type Operation = { type: 'put'; key: string; value: Uint8Array } | { type: 'del'; key: string }
+
 const ENCODINGS = { keyEncoding: 'utf8', valueEncoding: 'view' }
 const FLUSHED = { ...ENCODINGS, sync: true }
 const CHECKSUM_BYTES = 4
@@ -85,15 +87,15 @@ export class LevelStore implements Store {
   }
 
   write(writes: readonly StoreWrite[], flush: boolean): Promise<void> {
-    return this.batch(
-      writes.map(([key, value]) => [key, value && withChecksum(key, value)]),
-      flush,
+    const operations = writes.map(
+      ([key, value]): Operation =>
+        value ? { type: 'put', key, value: withChecksum(key, value) } : { type: 'del', key },
     )
+    return this.batch(operations, flush ? FLUSHED : ENCODINGS).catch(failed)
   }
 
-  protected batch(writes: readonly StoreWrite[], flush: boolean): Promise<void> {
-    const operations = writes.map(([key, value]) => (value ? { type: 'put', key, value } : { type: 'del', key }))
-    return this.level.batch(operations as never[], flush ? FLUSHED : ENCODINGS).catch(failed)
+  protected batch(operations: Operation[], options: object): Promise<void> {
+    return this.level.batch(operations as never[], options)
   }
 
   async *keys(prefix: string): AsyncIterable<readonly string[]> {

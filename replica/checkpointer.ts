@@ -7,6 +7,8 @@ import type { Log } from '../oplog/log.ts'
 // What a commit and a segment cost to replay, in ops.
 const COMMIT_COST = 4
 const SEGMENT_COST = 10
+/** About half a second of replay, which only an open after a crash has to pay. */
+const MIN_TAIL_COST = 150_000
 
 /** Decides when the log's tail costs more to replay than a checkpoint does to write. */
 export class Checkpointer {
@@ -30,7 +32,7 @@ export class Checkpointer {
 
   /** After a change is published. Spaced by the graph's size, so that each write pays a fixed share. */
   consider(): void {
-    if (!this.#writing && this.#isDue(100_000, 1 / 2)) void this.write()
+    if (!this.#writing && this.#isDue(MIN_TAIL_COST, 1 / 2)) void this.write()
   }
 
   /** Nothing else is waiting now, and the next open will be. */

@@ -1,11 +1,10 @@
-import { figure, median, runAlone } from '../harness.js'
+import { figure, runAlone } from '../harness.js'
 
 const script = (name) => new URL(`../replication/${name}.js`, import.meta.url)
 
 export default async ({ quick }) => {
   const size = quick ? 10_000 : 100_000
   const tenthSize = 10_000
-  const runs = quick ? 1 : 3
   const [all, tenth] = [figure(size), figure(size / 10)]
   // The workload, its words, its unit, and the ratio to aim for.
   const workloads = [
@@ -39,10 +38,7 @@ export default async ({ quick }) => {
     return [title, ...figures, ratio('warm'), timed ? ratio('first') : '', String(target)]
   })
 
-  const durable = Array.from({ length: runs }, () => runAlone(script('durable'), size / 10))
-  const [floor, awaited, together] = ['floor', 'awaited', 'together'].map((way) =>
-    median(durable.map((run) => run[way])),
-  )
+  const { floor, awaited, together } = runAlone(script('durable'), size / 10)
   return [
     {
       title: 'Replication',

@@ -56,9 +56,10 @@ test('a full disk gives a clear error and loses nothing, in a write or an open',
 test('after any failed write LevelDB is given no more, since it would acknowledge them and then drop them', async () => {
   const level = new MemoryLevel()
   const store = new FolderStore(level, 'nowhere', await WitnessFile.read('nowhere'))
-  const batches = vi.spyOn(level, 'batch').mockRejectedValueOnce(new Error('No space left on device'))
+  const puts = vi.spyOn(level, 'put').mockRejectedValueOnce(new Error('No space left on device'))
   const writes = ['page/1/0', 'segment/0000000001'].map((key) => store.write([[key, Uint8Array.of(1)]], true))
   for (const write of writes) await expect(write).rejects.toMatchObject(failure('STORAGE_FAILED', /No space left/))
-  expect(batches).toHaveBeenCalledTimes(1)
+  expect(puts).toHaveBeenCalledTimes(1)
+  expect(await level.keys().all()).toEqual([])
   await store.close()
 })

@@ -146,7 +146,7 @@ test('checkpoints are written unasked, and old ones removed', async () => {
   const store = new MemoryLevel()
   await using db = await open({ store })
   await add(db, 'counter')
-  for (let round = 0; round < 45; round++)
+  for (let round = 0; round < 65; round++)
     await Promise.all(Array.from({ length: 1000 }, (_, i) => update(db, 'counter', { i })))
   await vi.waitFor(async () => {
     const pages = await store.keys({ gte: 'page/', lt: 'page0' }).all()
