@@ -71,7 +71,7 @@ export async function showCommit<V>(ledger: Ledger<V>, index: CommitIndex): Prom
 }
 
 /** The keys whose values differ, sorted. */
-export function differingKeys(a: ValueMap | undefined, b: ValueMap | undefined): string[] {
+function differingKeys(a: ValueMap | undefined, b: ValueMap | undefined): string[] {
   const keys = new Set([...(a?.keys() ?? []), ...(b?.keys() ?? [])])
   return [...keys].filter((key) => !sameValue(a?.get(key) ?? null, b?.get(key) ?? null)).sort(compareText)
 }

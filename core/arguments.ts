@@ -68,8 +68,8 @@ export function invalidArgument(subject: string, expected: string, value: unknow
 export function isPlainObject(value: unknown): value is Record<string, unknown> {
   if (typeof value !== 'object' || value === null) return false
   const prototype = Object.getPrototypeOf(value)
-  // Looks one step up instead of comparing with Object.prototype, which differs between realms.
-  return prototype === null || Object.getPrototypeOf(prototype) === null
+  // Another realm has another Object.prototype, which is known by having none of its own.
+  return prototype === Object.prototype || prototype === null || Object.getPrototypeOf(prototype) === null
 }
 
 /** Refuses anything but an object with known keys, so that a typo is never ignored. `owner` reads: "open". */

@@ -51,7 +51,7 @@ function readScalar(type: ScalarType, text: string, conventions: Conventions): V
 }
 
 /** Items parted by `;`, or a JSON array. */
-export function splitList(text: string): string[] {
+function splitList(text: string): string[] {
   const array = text.startsWith('[') ? orUndefined(() => parseJson(text)) : undefined
   if (isList(array)) return array.map(plainText)
   return text === '' ? [] : text.split(/(?<!\\);/).map((item) => item.replaceAll('\\;', ';').trim())

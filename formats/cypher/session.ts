@@ -8,7 +8,7 @@ import type { Transaction } from '../../replica/transaction.ts'
 import { cypherName } from '../text.ts'
 
 /** What a script in the style of `cypher-shell` may say beside its statements. */
-export const DIRECTIVES = ['begin', 'commit', 'rollback', 'param']
+const DIRECTIVES = ['begin', 'commit', 'rollback', 'param']
 
 const PARAMETER = /^(?:`(.+?)`|([\p{ID_Continue}]+))\s*(?:=>|:|=|\s)(.+)$/su
 

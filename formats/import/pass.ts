@@ -32,7 +32,7 @@ export interface Overlap {
 }
 
 /** Enough to see what is wrong, where nothing will be imported anyway. */
-export const BAD_ROWS_SHOWN = 10
+const BAD_ROWS_SHOWN = 10
 
 /** One go through all the items of an import, which writes what the graph lacks of them. */
 export class Pass {
