@@ -2,6 +2,7 @@ import { fork } from 'node:child_process'
 import { figure } from '../harness.js'
 import { WORKLOADS } from './workloads.js'
 
+const ENGINES = ['Weft', 'Ladybug', 'Grafeo']
 const LOAD_LIMIT_MS = 900_000
 
 /** Each query's time and answers. A run that passes the limit is killed, and the other queries get a new process. */
@@ -47,12 +48,11 @@ function compareRow(name, own, rivals) {
   return { cells: [name, figure(own.ms), ...rivals.map(cellOf)], ratio }
 }
 
-/** A table of times in ms. The first engine is ours. A target of `undefined` is none. */
-export async function compare({ title, engines = ['Weft', 'Ladybug', 'Grafeo'], rowTarget, meanTarget, ...job }) {
+/** A table of times in ms. A target of `undefined` is none. */
+export async function compare({ title, rowTarget, meanTarget, ...job }) {
   const names = Object.keys(WORKLOADS[job.workload](job.data, job.size).queries)
   const results = []
-  for (const engine of engines)
-    results.push(await measure(engine === 'Cypher' ? 'weft' : engine.toLowerCase(), names, job))
+  for (const engine of ENGINES) results.push(await measure(engine.toLowerCase(), names, job))
   const [own, ...rivals] = results
   const rows = names.map((name, i) => ({
     ...compareRow(
@@ -65,10 +65,10 @@ export async function compare({ title, engines = ['Weft', 'Ladybug', 'Grafeo'], 
   const ratios = rows.flatMap(({ ratio }) => ratio ?? [])
   const mean = Math.exp(ratios.reduce((sum, ratio) => sum + Math.log(ratio), 0) / ratios.length)
   if (rows.length > 1)
-    rows.push({ cells: ['Geometric mean', ...engines.map(() => '')], ratio: mean, target: meanTarget })
+    rows.push({ cells: ['Geometric mean', ...ENGINES.map(() => '')], ratio: mean, target: meanTarget })
   return {
     title: `${title} (ms)`,
-    columns: ['Query', ...engines, 'Ratio', 'Target'],
+    columns: ['Query', ...ENGINES, 'Ratio', 'Target'],
     rows: rows.map(({ cells, ratio, target = '' }) => [...cells, ratio ? figure(ratio) : '', String(target)]),
   }
 }

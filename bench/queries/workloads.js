@@ -1,6 +1,5 @@
 // What each engine is asked. A query's `$code` is an airport that changes from run to run.
 import { airRoutes, airRoutesQueries, lsqb, lsqbQueries } from '../../test/support/datasets.js'
-import { QUESTIONS } from './questions.js'
 
 /** How many different parameters a query is asked with, in turn. */
 export const VARIANTS = 8
@@ -56,11 +55,6 @@ export const WORKLOADS = {
     }
     return { graph, queries: airportQueries(data, 'PPW'), params: (run) => ({ code: AIRPORTS[run % VARIANTS] }) }
   },
-
-  builder: (data) => ({
-    ...WORKLOADS['air-routes'](data),
-    queries: Object.fromEntries(Object.entries(QUESTIONS).map(([name, { cypher }]) => [name, cypher])),
-  }),
 
   lsqb: (data) => ({ graph: () => lsqb(data, 'sf0.003'), queries: lsqbQueries(data), params: () => ({}) }),
 

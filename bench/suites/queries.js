@@ -1,5 +1,14 @@
-import { figure } from '../harness.js'
+import { figure, runAlone } from '../harness.js'
 import { compare } from '../queries/compare.js'
+
+function compareBuilder({ data, budgetMs }) {
+  const results = runAlone(new URL('../queries/builder.js', import.meta.url), data, budgetMs)
+  return {
+    title: 'The builder beside Cypher (ms)',
+    columns: ['Query', 'Builder', 'Cypher', 'Ratio', 'Target'],
+    rows: results.map(([name, built, asked]) => [name, figure(built), figure(asked), figure(built / asked), '1']),
+  }
+}
 
 export default async ({ data, quick }) => {
   const common = { data, budgetMs: quick ? 100 : 400, limitMs: 10_000, rowTarget: 1 }
@@ -11,7 +20,6 @@ export default async ({ data, quick }) => {
     workload: 'merge',
     size,
     budgetMs: 3 * common.budgetMs,
-    limitMs: 30_000,
   })
   if (!data) {
     console.error('The other query benchmarks need the public data: pass --data DIR.')
@@ -21,11 +29,6 @@ export default async ({ data, quick }) => {
     await compare({ ...common, title: 'Queries on air-routes', workload: 'air-routes', meanTarget: 0.33 }),
     await compare({ ...common, title: 'LSQB on sf0.003', workload: 'lsqb' }),
     merge,
-    await compare({
-      ...common,
-      title: 'The builder beside Cypher',
-      workload: 'builder',
-      engines: ['Builder', 'Cypher'],
-    }),
+    compareBuilder(common),
   ]
 }
