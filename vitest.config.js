@@ -11,6 +11,7 @@ export default defineConfig({
     // Loading the source once for each worker, and not for each file, saves a quarter of the time.
     isolate: false,
     maxWorkers: '100%',
+    setupFiles: ['test/support/seed.js'],
     testTimeout: 120_000,
     hookTimeout: 120_000,
   },
