@@ -16,7 +16,6 @@ export interface DrawingEvents {
 const MOST_DETAILED_LINES = 1000
 const MARGIN_PX = 48
 const LARGEST_FIT = 1.8
-const DOUBLE_CLICK_MS = 400
 
 /** A subgraph on a canvas. force-graph draws, zooms, drags and picks; the positions come from a worker. */
 export class Drawing {
@@ -28,7 +27,6 @@ export class Drawing {
   #selected: Entity | undefined
   /** The camera keeps everything in view until the user moves it. */
   #following = true
-  #lastClick = { id: '', timeMs: 0 }
 
   constructor(
     element: HTMLElement,
@@ -50,7 +48,7 @@ export class Drawing {
       .linkSelfCurveRotation(({ source, target }) => (source === target ? (loopAngle(source) * 180) / Math.PI + 45 : 0))
       .linkDirectionalArrowRelPos(1)
       .onRenderFramePost((context, scale) => painter.captions(context, scale))
-      .onNodeClick((dot, { timeStamp }) => this.#click(dot, timeStamp))
+      .onNodeClick(({ entity }) => events.select(entity))
       .onNodeDrag((dot) => Object.assign(dot, { pinned: true }))
       .onLinkClick(({ entity }) => events.select(entity))
       .onBackgroundClick(() => events.select(undefined))
@@ -58,6 +56,7 @@ export class Drawing {
     for (const type of ['wheel', 'pointerdown']) {
       element.addEventListener(type, () => this.#letGo(), { capture: true, passive: true })
     }
+    this.#expandOnDoubleClick(element)
     this.#resizing = new ResizeObserver(() => this.#resize(element))
     this.#resizing.observe(element)
     void document.fonts.ready.then(() => this.#repaint())
@@ -135,11 +134,18 @@ export class Drawing {
     this.#graph._destructor()
   }
 
-  #click({ id, entity }: Dot, timeMs: number): void {
-    const again = this.#lastClick.id === id && timeMs - this.#lastClick.timeMs < DOUBLE_CLICK_MS
-    this.#lastClick = { id, timeMs }
-    if (again) this.events.expand(entity)
-    else this.events.select(entity)
+  /** The first click decides which node, since it opens the inspector, and that may move the drawing. */
+  #expandOnDoubleClick(element: HTMLElement): void {
+    let hovered: Dot | null = null
+    let pressed: Dot | null = null
+    this.#graph.onNodeHover((dot) => {
+      hovered = dot
+    })
+    const notePress = ({ detail }: MouseEvent) => {
+      if (detail === 1) pressed = hovered
+    }
+    element.addEventListener('mousedown', notePress, { capture: true })
+    element.addEventListener('dblclick', () => pressed && this.events.expand(pressed.entity), { capture: true })
   }
 
   #resize({ clientWidth, clientHeight }: HTMLElement): void {
