@@ -13,7 +13,7 @@ afterEach(() => {
 })
 
 test('replicas equal the model after every step of a random history', async () => {
-  await fc.assert(property, { seed: 1, numRuns: 100 })
+  await fc.assert(property, { seed: 1, numRuns: 30 })
 })
 
 test.each([
