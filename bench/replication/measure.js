@@ -4,6 +4,7 @@ import { inScratchFolder, median } from '../harness.js'
 import { WORKLOADS } from './workloads.js'
 
 const WARM_UP_MS = 2500
+const MEASURE_MS = 3000
 const [name, layout, workload, size, once] = process.argv.slice(2)
 const library = (await import(name === 'weft' ? './weft.js' : `../peers/${name}.js`)).default(layout)
 
@@ -14,5 +15,8 @@ await inScratchFolder(async (folder) => {
   const first = await run()
   if (once) return console.log(JSON.stringify({ first, warm: first }))
   while (performance.now() < warmAtMs) await run()
-  console.log(JSON.stringify({ first, warm: median([await run(), await run(), await run()]) }))
+  const figures = []
+  const endMs = performance.now() + MEASURE_MS
+  while (figures.length < 3 || performance.now() < endMs) figures.push(await run())
+  console.log(JSON.stringify({ first, warm: median(figures) }))
 })
