@@ -1,6 +1,7 @@
 import { figure, runAlone } from '../harness.js'
 
-const FAR_BEHIND = 2
+// With a map for each entity, Loro takes minutes to load the graph.
+const LAYOUTS = { yjs: ['nested', 'flat'], loro: ['flat'], automerge: ['nested', 'flat'] }
 const script = (name) => new URL(`../replication/${name}.js`, import.meta.url)
 
 export default async ({ quick }) => {
@@ -24,20 +25,13 @@ export default async ({ quick }) => {
     const timed = unit === 'ms' && !quick
     const measure = (library, layout, once, count = size) =>
       runAlone(script('measure'), library, layout, workload, count, ...(once ? ['once'] : []))
-    // A peer's better layout counts. One that is far behind at a tenth of the size could take minutes at the whole.
-    const trials = (peer) => ['nested', 'flat'].map((layout) => ({ layout, ...measure(peer, layout, true, tenthSize) }))
-    const least = (runs, run) => runs.reduce((a, b) => (a[run] < b[run] ? a : b))
-    const peers = ['yjs', 'loro'].map((peer) => {
-      const tried = trials(peer)
-      const close = tried.filter(({ first }) => !timed || first < FAR_BEHIND * least(tried, 'first').first)
-      return least(
-        close.map(({ layout }) => measure(peer, layout, !timed)),
-        'warm',
-      )
-    })
-    // Automerge is too slow for the whole size, so its figure is that of the trial, scaled.
+    // A peer's better layout counts.
+    const best = (peer, ...run) =>
+      LAYOUTS[peer].map((layout) => measure(peer, layout, ...run)).reduce((a, b) => (a.warm < b.warm ? a : b))
+    const peers = ['yjs', 'loro'].map((peer) => best(peer, !timed))
+    // Automerge is too slow for the whole size, so its figure is scaled from a tenth.
     const scale = workload === 'memory' || workload === 'heal' ? 1 : size / tenthSize
-    const scaled = least(trials('automerge'), 'first').first * scale
+    const scaled = best('automerge', true, tenthSize).first * scale
     peers.push({ first: scaled, warm: scaled })
     const weft = measure('weft', '', !timed)
     const ratio = (run) => (weft[run] / Math.min(...peers.map((peer) => peer[run]))).toFixed(2)
