@@ -86,3 +86,16 @@ export interface PreparedQuery {
   readonly commitsInBatches: boolean
   start(context: QueryContext): Execution
 }
+
+/** The counts of a statement that has changed nothing. */
+export function noStats(): QueryStats {
+  return {
+    nodesCreated: 0,
+    nodesDeleted: 0,
+    relationshipsCreated: 0,
+    relationshipsDeleted: 0,
+    propertiesSet: 0,
+    labelsAdded: 0,
+    labelsRemoved: 0,
+  }
+}

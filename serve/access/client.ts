@@ -1,7 +1,7 @@
 import type { Version } from '../../audit/version.ts'
 import { type Integers, toValue } from '../../core/convert.ts'
 import { WeftError } from '../../core/errors.ts'
-import type { Execution, Row, Step } from '../../query/execution.ts'
+import { type Execution, noStats, type Row, type Step } from '../../query/execution.ts'
 import { checkDuration } from '../../replica/options.ts'
 import { type Params, type QueryResult, type StatementOptions, SUPERVISOR } from '../../replica/run.ts'
 import type { Transaction } from '../../replica/transaction.ts'
@@ -206,15 +206,7 @@ export class Client {
 
 const NOTHING_RUN = {
   warnings: [],
-  stats: {
-    nodesCreated: 0,
-    nodesDeleted: 0,
-    relationshipsCreated: 0,
-    relationshipsDeleted: 0,
-    propertiesSet: 0,
-    labelsAdded: 0,
-    labelsRemoved: 0,
-  },
+  stats: noStats(),
 }
 
 async function* rowsOf(run: () => Promise<QueryResult>): AsyncGenerator<Row> {

@@ -1,7 +1,15 @@
 import { didYouMean } from '../../../core/arguments.ts'
 import { messageOf, WeftError } from '../../../core/errors.ts'
 import type { Graph } from '../../../materialize/graph.ts'
-import type { Execution, PreparedQuery, QueryContext, QueryStats, Row, Step } from '../../execution.ts'
+import {
+  type Execution,
+  noStats,
+  type PreparedQuery,
+  type QueryContext,
+  type QueryStats,
+  type Row,
+  type Step,
+} from '../../execution.ts'
 import { type Budget, withBudget } from '../../values/budget.ts'
 import { fromProgram } from '../../values/convert.ts'
 import type { QueryValue } from '../../values/query-value.ts'
@@ -76,15 +84,7 @@ class StatementRun<R> implements Run, Budget {
   readonly rows: R[] = []
   readonly warnings: string[] = []
   readonly params: QueryValue[]
-  readonly stats: QueryStats = {
-    nodesCreated: 0,
-    nodesDeleted: 0,
-    relationshipsCreated: 0,
-    relationshipsDeleted: 0,
-    propertiesSet: 0,
-    labelsAdded: 0,
-    labelsRemoved: 0,
-  }
+  readonly stats: QueryStats = noStats()
   plan: string | undefined
   #planned: Planned | undefined
   #program: Program | undefined
